@@ -1,0 +1,54 @@
+/** What to pass for an argument or option. Only development builds hold this text. */
+export function adviceFor(name: string, value: unknown): string {
+  const flag = 'true or false'
+  const time = 'a number of milliseconds, 0 or more'
+  const cache = 'an object with get, set, delete and keys, such as a Map'
+  const selector =
+    'a key, an array of keys, a RegExp, { prefix }, { tags } or a function from a key to a boolean'
+  const expected: Record<string, string> = {
+    key: 'a string, such as "/api/users/1"',
+    keys: 'a string or an array of strings',
+    options: 'an object, such as { stale: false }',
+    query: 'the object that createQuery() returns',
+    fetcher: 'a function (key, { signal }) => value',
+    expiration: 'a function that returns milliseconds, such as () => 5000',
+    stale: flag,
+    removeOnError: flag,
+    fresh: flag,
+    structuralSharing: flag,
+    retry: 'a count, 0 or more, or a function (failures, error) => boolean',
+    retryDelay: `${time}, or a function (failures, error) => milliseconds`,
+    tags: 'an array of strings, or a function that returns one',
+    signal: 'an AbortSignal',
+    optimistic: 'a function (current) => guess',
+    invalidate: selector,
+    selector,
+    itemsCache: cache,
+    resolversCache: cache,
+    events: 'an EventTarget',
+    broadcast: 'a BroadcastChannel',
+    gcTime: time,
+    channel: 'the name of a BroadcastChannel, or false, as the broadcast prop',
+    maxEntries: 'a count, 0 or more',
+    item: 'a value that is not a promise; await it first, or use mutate()',
+    type: '"items" or "resolvers"',
+    event: 'the name of an event, such as "resolved"',
+    listener: 'a function',
+    params: 'strings, numbers, booleans, null, Dates or arrays of them',
+    refetchOnFocus: flag,
+    refetchOnConnect: flag,
+    keepPrevious: flag,
+    clearOnForget: flag,
+    ignoreTransitionContext: flag,
+    transition: flag,
+    focusInterval: time,
+    refetchInterval: time,
+  }
+  const got =
+    typeof value === 'string'
+      ? JSON.stringify(value)
+      : Object(value) === value
+        ? Object.prototype.toString.call(value)
+        : String(value)
+  return `: pass ${expected[name] ?? 'a function'} (got ${got})`
+}

@@ -1,0 +1,132 @@
+import { commit } from './commit.js'
+import { controllerOf } from './request.js'
+import { share } from './share.js'
+import { promiseOf, type Data } from './state.js'
+import { entryOf, type Entry, type Store } from './store.js'
+import { transact } from './transact.js'
+import { guard, noop } from './util.js'
+import { invalid } from './validate.js'
+
+/** What a cache must offer. A `Map` does. */
+export interface Cache<T> {
+  readonly get: (key: string) => T | undefined
+  readonly set: (key: string, value: T) => unknown
+  readonly delete: (key: string) => unknown
+  readonly keys: () => Iterable<string>
+}
+
+/** A value in the items cache. */
+export interface ItemsCacheItem<T = unknown> {
+  readonly item: Promise<T>
+  readonly expiresAt: Date
+}
+
+/** A request in the resolvers cache. */
+export interface ResolversCacheItem<T = unknown> {
+  readonly item: Promise<T>
+  readonly controller: AbortController
+}
+
+/** The two caches of an instance. */
+export interface Caches {
+  readonly items: Cache<ItemsCacheItem>
+  readonly resolvers: Cache<ResolversCacheItem>
+}
+
+/** `'items'` holds values; `'resolvers'` holds requests in flight. */
+export type CacheType = 'items' | 'resolvers'
+
+/** The confirmed value for a read. Where there is an items cache, it has the last word. */
+export function lookup(entry: Entry): Data | undefined {
+  const { store, key, state } = entry
+  if (!store.items) return state.data
+
+  const cached = store.items.get(key)
+  if (!cached) {
+    entry.adopting = undefined
+    if (state.data && !entry.watchedCell) adopt(entry, undefined)
+    return undefined
+  }
+
+  const expiresAt = +cached.expiresAt
+  if (state.data && state.data.promise === cached.item) {
+    entry.adopting = undefined
+    if (!Object.is(state.data.expiresAt, expiresAt)) adopt(entry, { ...state.data, expiresAt })
+    return entry.state.data
+  }
+
+  const found: Data = {
+    value: undefined,
+    expiresAt,
+    updatedAt: Date.now(),
+    hints: undefined,
+    promise: Promise.resolve(cached.item),
+    foreign: true,
+  }
+  entry.adopting = found
+  found.promise!.then((value) => {
+    const { adopting, state: now } = entry
+    if (!adopting || adopting.promise !== found.promise) return
+    entry.adopting = undefined
+    // A cache that deserialises gives a new promise, and an equal value, on every read.
+    const same = now.data && Object.is(share(now.data.value, value), now.data.value)
+    adopt(entry, { ...adopting, value: same ? now.data!.value : value, foreign: false })
+  }, noop)
+  return found
+}
+
+/** Takes over what the items cache says, without writing it back. */
+export function adopt(entry: Entry, data: Data | undefined): void {
+  transact(entry.store, () => commit(entry, { ...entry.state, data }))
+}
+
+/** Writes a value, or its removal, through to the items cache if there is one. */
+export function mirrorItem(entry: Entry, data: Data | undefined): void {
+  const { items } = entry.store
+  if (!items) return
+  entry.adopting = undefined
+  guard(() =>
+    data
+      ? items.set(entry.key, { item: promiseOf(data), expiresAt: new Date(data.expiresAt) })
+      : items.delete(entry.key),
+  )
+}
+
+/** Writes the request in flight, or its end, through to the resolvers cache if there is one. */
+export function mirrorRequest({ store: { resolvers }, key, state: { request } }: Entry): void {
+  if (!resolvers) return
+  guard(() =>
+    request
+      ? resolvers.set(key, { item: request.outcome.promise, controller: controllerOf(request) })
+      : resolvers.delete(key),
+  )
+}
+
+/** The entry of a key if it may have a value. Looking for an unknown key leaves nothing behind. */
+export function findEntry(store: Store, key: string): Entry | undefined {
+  return store.entries.get(key) ?? (store.items?.get(key) && entryOf(store, key))
+}
+
+/** Both caches. Those not injected are built now, and from then on work as if they had been. */
+export function cachesOf(store: Store): Caches {
+  const { items, resolvers } = store
+  store.items ??= new Map()
+  store.resolvers ??= new Map()
+  if (!items || !resolvers) {
+    for (const entry of store.entries.values()) {
+      if (!items) mirrorItem(entry, entry.state.data)
+      if (!resolvers) mirrorRequest(entry)
+    }
+  }
+  return { items: store.items, resolvers: store.resolvers }
+}
+
+/** The keys that have a value, or a request in flight. */
+export function keysOf(store: Store, type: CacheType = 'items'): string[] {
+  if (type !== 'items' && type !== 'resolvers') invalid('type', type)
+  const cache = type === 'items' ? store.items : store.resolvers
+  if (cache) return [...cache.keys()]
+  return [...store.entries.values()]
+    .filter(({ state }) => (type === 'items' ? state.data : state.request))
+    .map(({ key }) => key)
+}

@@ -1,0 +1,161 @@
+import {
+  Computed,
+  computed,
+  signal,
+  untracked,
+  type ReadonlySignal,
+  type Signal,
+} from '@preact/signals-core'
+import { touch } from './evict.js'
+import { armExpiry, disarmExpiry } from './expiry.js'
+import { isExpired, visible, type State } from './state.js'
+import { entryOf, type Entry, type Store } from './store.js'
+import { transact } from './transact.js'
+import { guard } from './util.js'
+import { checkKey } from './validate.js'
+
+/** A passive view of one key: it never fetches. Each field notifies only when it changes. */
+export interface Cell<T = unknown> {
+  /** The value, with optimistic updaters applied. */
+  readonly value: ReadonlySignal<T | undefined>
+  /** Tells a cached `undefined` from no value. */
+  readonly hasValue: ReadonlySignal<boolean>
+  /** The last fetch failure, until the next success or write. */
+  readonly error: ReadonlySignal<unknown>
+  /** When the value stops being fresh. */
+  readonly expiresAt: ReadonlySignal<Date | undefined>
+  /** When the value was last fetched or written, even if it came out equal. */
+  readonly updatedAt: ReadonlySignal<Date | undefined>
+  /** `true` without a value. Flips on time while watched. */
+  readonly isExpired: ReadonlySignal<boolean>
+  /** A request is in flight, the first load included. */
+  readonly isRefetching: ReadonlySignal<boolean>
+  /** An async mutation is pending. */
+  readonly isMutating: ReadonlySignal<boolean>
+}
+
+/** A computed that also depends on the time, and so checks itself on every read. */
+export class TimedComputed<T> extends Computed<T> {
+  declare private readonly recheck: () => void
+
+  /** `compute` must be cheap, as it runs on each read. */
+  constructor(compute: () => T, options?: { watched(): void; unwatched(): void }) {
+    const nudge = signal({})
+    super(() => (nudge.value, compute()), options)
+    this.recheck = () => {
+      if (super.value !== compute()) guard(() => (nudge.value = {}))
+    }
+  }
+
+  override get value(): T {
+    untracked(this.recheck)
+    return super.value
+  }
+}
+
+/** A cell. Each field is made on first use and holds the cell, which keeps the entry in place. */
+export class KeyCell implements Cell {
+  declare readonly entry: Entry
+  /** The key's one state signal. */
+  declare readonly source: Signal<State>
+  declare private fields: Partial<Record<keyof Cell, ReadonlySignal<unknown>>> | undefined
+
+  constructor(entry: Entry) {
+    this.entry = entry
+    this.source = signal(entry.state, {
+      watched: () => {
+        entry.watchedCell = this
+      },
+      unwatched: () => {
+        entry.watchedCell = undefined
+        touch(entry)
+      },
+    })
+  }
+
+  get value(): Cell['value'] {
+    return this.field('value', (state) => visible(state)?.value)
+  }
+
+  get hasValue(): Cell['hasValue'] {
+    return this.field('hasValue', (state) => !!visible(state))
+  }
+
+  get error(): Cell['error'] {
+    return this.field('error', (state) => state.failure?.value)
+  }
+
+  get expiresAt(): Cell['expiresAt'] {
+    return this.dateField('expiresAt')
+  }
+
+  get updatedAt(): Cell['updatedAt'] {
+    return this.dateField('updatedAt')
+  }
+
+  get isRefetching(): Cell['isRefetching'] {
+    return this.field('isRefetching', (state) => !!state.request)
+  }
+
+  get isMutating(): Cell['isMutating'] {
+    return this.field('isMutating', (state) => state.mutations.length > 0)
+  }
+
+  get isExpired(): Cell['isExpired'] {
+    const { store } = this.entry
+    return ((this.fields ??= {}).isExpired ??= new TimedComputed(
+      () => {
+        if (store.timed.has(this)) armExpiry(this)
+        return isExpired(this.source.value.data)
+      },
+      {
+        watched: () => {
+          store.timed.add(this)
+          armExpiry(this)
+        },
+        unwatched: () => {
+          store.timed.delete(this)
+          if (store.timed.size === 0) disarmExpiry(store)
+        },
+      },
+    )) as Cell['isExpired']
+  }
+
+  private field<T>(name: keyof Cell, derive: (state: State) => T): ReadonlySignal<T> {
+    const { source } = this
+    return ((this.fields ??= {})[name] ??= computed(() =>
+      derive(source.value),
+    )) as ReadonlySignal<T>
+  }
+
+  private dateField(name: 'expiresAt' | 'updatedAt'): ReadonlySignal<Date | undefined> {
+    // The same time keeps the same Date, or every change of state would notify.
+    let date: Date | undefined
+    return this.field(
+      name,
+      ({ data }) =>
+        data && (date?.getTime() === Math.trunc(data[name]) ? date : (date = new Date(data[name]))),
+    )
+  }
+}
+
+/** The cell of a key: the same one for as long as anyone holds it. */
+export function cellOf(store: Store, key: string): KeyCell {
+  checkKey(key)
+  const entry = entryOf(store, key)
+  let cell = entry.watchedCell ?? entry.cellRef?.deref()
+  if (!cell) {
+    cell = new KeyCell(entry)
+    entry.cellRef = new WeakRef(cell)
+    // One registry per store: it holds entries, so a shared one would keep dropped instances.
+    store.finalizer ??= new FinalizationRegistry(release)
+    store.finalizer.register(cell, entry)
+  }
+  return cell
+}
+
+function release(entry: Entry): void {
+  if (entry.cellRef?.deref()) return
+  entry.cellRef = undefined
+  transact(entry.store, () => entry.store.litter++)
+}

@@ -1,0 +1,34 @@
+import { share } from './share.js'
+import type { Box, State } from './state.js'
+import type { Entry } from './store.js'
+import { guard } from './util.js'
+
+/** The one path by which a key's state changes. Call it inside a transaction. */
+export function commit(entry: Entry, next: State): void {
+  const { store, state: previous } = entry
+  if (next.mutations !== previous.mutations || next.data?.value !== previous.data?.value) {
+    next.guess = next.mutations.length > 0 ? applyUpdaters(next, previous.guess) : undefined
+  }
+  entry.state = next
+  store.occupied += weight(next) - weight(previous)
+  if (!weight(next) && !next.request) store.litter++
+
+  const cell = entry.watchedCell ?? entry.cellRef?.deref()
+  if (!cell) return
+  if (store.muted) store.outbox.push(() => (cell.source.value = entry.state))
+  else cell.source.value = next
+}
+
+function weight(state: State): number {
+  return state.data || state.failure ? 1 : 0
+}
+
+function applyUpdaters(state: State, earlier: Box | undefined): Box | undefined {
+  let guess: Box | undefined
+  for (const { options } of state.mutations) {
+    const updater = options?.optimistic
+    if (updater) guard(() => (guess = { value: updater((guess ?? state.data)?.value) }))
+  }
+  // Updaters make new objects each time they run; an equal guess should not notify anyone.
+  return guess && earlier ? { value: share(earlier.value, guess.value) } : guess
+}

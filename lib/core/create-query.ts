@@ -1,0 +1,61 @@
+import { cachesOf, keysOf } from './caches.js'
+import { cellOf } from './cell.js'
+import { configure } from './configure.js'
+import { emit, listen, subscribe, useTarget, type QueryEvent, type Tap } from './events.js'
+import { invalidate } from './invalidate.js'
+import { mutate } from './mutate.js'
+import type { Configuration } from './options.js'
+import type { Query } from './query.js'
+import { expiration, peek, read, snapshot } from './read.js'
+import { abort, forget, wipe } from './remove.js'
+import { createStore, STORE, type Store } from './store.js'
+import { next, once, sequence, stream } from './streams.js'
+import { post, subscribeBroadcast } from './tabs.js'
+import { transact } from './transact.js'
+import { checkKey } from './validate.js'
+import { hydrate } from './write.js'
+
+/** Makes a cache. Instances share no state. */
+export function createQuery<T = unknown>(configuration?: Configuration<T>): Query {
+  const store = createStore()
+  configure(store, configuration as Configuration | undefined)
+  const bind = <Args extends unknown[], Result>(method: (store: Store, ...args: Args) => Result) =>
+    method.bind(undefined, store)
+
+  // The store holds values of every type; only the public signatures tie a key to one.
+  return {
+    [STORE]: store,
+    query: bind(read),
+    snapshot: bind(snapshot),
+    peek: bind(peek),
+    cell: bind(cellOf),
+    expiration: bind(expiration),
+    keys: bind(keysOf),
+    caches: bind(cachesOf),
+    configure: bind(configure),
+    mutate: bind(mutate),
+    hydrate: bind(hydrate),
+    batch: bind(transact),
+    forget: bind(forget),
+    abort: bind(abort),
+    invalidate: bind(invalidate),
+    subscribe: bind(subscribe),
+    once: bind(once),
+    next: bind(next),
+    stream: bind(stream),
+    sequence: bind(sequence),
+    subscribeBroadcast: bind(subscribeBroadcast),
+    subscribeAll: (listener: Tap) => listen(store.taps, listener),
+    events: () => store.eventTarget ?? useTarget(store, new EventTarget()),
+    broadcast: () => store.settings.broadcast,
+    clear() {
+      post(store, '', 'cleared')
+      return wipe(store)
+    },
+    emit(key: string, event: QueryEvent, detail: unknown) {
+      checkKey(key)
+      post(store, key, event, detail, undefined, true)
+      transact(store, () => emit(store, key, event, detail))
+    },
+  } as Query
+}

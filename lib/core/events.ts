@@ -1,0 +1,111 @@
+import { untracked } from '@preact/signals-core'
+import type { Store } from './store.js'
+import { guard, isFunction } from './util.js'
+import { checkKey, invalid, isString } from './validate.js'
+
+/** What can happen to a key. */
+export type QueryEvent =
+  | 'refetching'
+  | 'resolved'
+  | 'mutating'
+  | 'mutated'
+  | 'hydrated'
+  | 'forgotten'
+  | 'invalidated'
+  | 'aborted'
+  | 'error'
+
+/** Receives a `CustomEvent` named `<event>:<key>`. */
+export type SubscribeListener<T = unknown> = (event: CustomEvent<T>) => unknown
+
+/** Ends a subscription. */
+export type Unsubscriber = () => void
+
+/** Hears every event of an instance. */
+export type Tap = (key: string, event: QueryEvent | 'evicted' | 'cleared', detail: unknown) => void
+
+/** Queues an event for the end of the transaction. One that nobody would hear is never made. */
+export function emit(store: Store, key: string, event: QueryEvent, detail?: unknown): void {
+  if (store.eventTarget || store.listeners.size > 0) {
+    const name = `${event}:${key}`
+    if (store.eventTarget || store.listeners.has(name)) {
+      store.outbox.push(() => {
+        const message = new CustomEvent(name, { detail })
+        if (store.eventTarget) store.eventTarget.dispatchEvent(message)
+        else relayOf(store)(message)
+      })
+    }
+  }
+  tell(store, key, event, detail)
+}
+
+/** Queues an event for the `subscribeAll` listeners alone. */
+export function tell(store: Store, key: string, event: Parameters<Tap>[1], detail?: unknown): void {
+  if (store.taps.size > 0) store.outbox.push(() => callEach(store.taps, key, event, detail))
+}
+
+/** As on an `EventTarget`, listeners added meanwhile are left out, and so are those removed. */
+function callEach<Args extends unknown[]>(
+  listeners: Set<(...args: Args) => unknown> | undefined,
+  ...args: Args
+): void {
+  for (const listener of Array.from(listeners ?? [])) {
+    if (listeners!.has(listener)) guard(() => listener(...args))
+  }
+}
+
+// One listener per name stands on the target, so Node's warning at eleven listeners never shows.
+function relayOf(store: Store): (event: Event) => void {
+  return (store.relay ??= (event) =>
+    untracked(() => callEach(store.listeners.get(event.type), event as CustomEvent)))
+}
+
+/** Dispatches on `target` from now on, and moves the subscriptions to it. */
+export function useTarget(store: Store, target: EventTarget): EventTarget {
+  if (target !== store.eventTarget) {
+    for (const name of store.listeners.keys()) {
+      store.eventTarget?.removeEventListener(name, relayOf(store))
+      target.addEventListener(name, relayOf(store))
+    }
+  }
+  return (store.eventTarget = target)
+}
+
+/** Adds a listener to a set. It is wrapped, so that each subscription of one function is its own. */
+export function listen<Args extends unknown[]>(
+  listeners: Set<(...args: Args) => unknown>,
+  listener: (...args: Args) => unknown,
+): () => boolean {
+  if (!isFunction(listener)) invalid('listener', listener)
+  const own = (...args: Args): unknown => listener(...args)
+  listeners.add(own)
+  return () => listeners.delete(own)
+}
+
+/** Listens for one event of one key. */
+export function subscribe(
+  store: Store,
+  key: string,
+  event: QueryEvent,
+  listener: SubscribeListener,
+): Unsubscriber {
+  checkKey(key)
+  if (!isString(event)) invalid('event', event)
+  const name = `${event}:${key}`
+  const listeners = store.listeners.get(name) ?? new Set()
+  const remove = listen(listeners, listener)
+  store.listeners.set(name, listeners)
+  store.eventTarget?.addEventListener(name, relayOf(store))
+
+  const request = event === 'refetching' && store.entries.get(key)?.state.request
+  if (request) {
+    const message = new CustomEvent(name, { detail: request.outcome.promise })
+    guard(() => untracked(() => listener(message)))
+  }
+
+  return () => {
+    if (!remove() || listeners.size > 0) return
+    store.listeners.delete(name)
+    store.eventTarget?.removeEventListener(name, relayOf(store))
+  }
+}

@@ -1,0 +1,101 @@
+import { untracked } from '@preact/signals-core'
+import { mirrorItem } from './caches.js'
+import { commit } from './commit.js'
+import { emit } from './events.js'
+import { merge } from './options.js'
+import { controllerOf, detach, isLive, stop } from './request.js'
+import { retryDelayFor, waitToRetry } from './retry.js'
+import { share } from './share.js'
+import { DEFAULT_EXPIRATION, type Data, type Request } from './state.js'
+import { post } from './tabs.js'
+import { transact } from './transact.js'
+import { guard, rejectQuietly } from './util.js'
+import { createData, save, tagsFor } from './write.js'
+
+/** Calls the fetcher of a live request, after `failures` earlier attempts. */
+export function attempt(request: Request, failures: number): void {
+  if (!isLive(request)) return
+  const { store, key } = request.entry
+  const fetcher = request.options?.fetcher ?? store.settings.fetcher
+  let result: unknown
+  try {
+    result = untracked(() =>
+      fetcher(key, {
+        get signal() {
+          return controllerOf(request).signal
+        },
+      }),
+    )
+  } catch (error) {
+    result = Promise.reject(error)
+  }
+  Promise.resolve(result).then(
+    (value) => transact(store, () => answered(request, value)),
+    (error: unknown) => transact(store, () => failed(request, error, failures + 1)),
+  )
+}
+
+/** Whether to go on. Someone may have aborted the controller in the resolvers cache directly. */
+function isWanted(request: Request): boolean {
+  const signal = request.controller?.signal
+  if (signal?.aborted && isLive(request)) stop(detach(request.entry), signal.reason)
+  return isLive(request)
+}
+
+function answered(request: Request, answer: unknown): void {
+  if (!isWanted(request)) return
+  const { entry, options, outcome, hints } = request
+  const { store, key, state } = entry
+  const { settings } = store
+  const sharing = options?.structuralSharing ?? settings.structuralSharing
+  const value = sharing && state.data ? share(state.data.value, answer) : answer
+
+  let data: Data
+  let tags: readonly string[] | undefined
+  try {
+    const freshFor = options?.expiration
+      ? options.expiration(value)
+      : (hints?.freshFor ?? (settings.expiration ? settings.expiration(value) : DEFAULT_EXPIRATION))
+    data = createData(value, freshFor, hints)
+    tags = tagsFor(value, options?.tags ?? settings.tags)
+  } catch (error) {
+    return giveUp(request, error)
+  }
+  // The callbacks above may have written to the key.
+  if (!isLive(request)) return
+
+  data.promise = outcome.promise
+  save(entry, data, tags, true)
+  outcome.resolve(value)
+  emit(store, key, 'resolved', value)
+  post(store, key, 'resolved', value, request.startedAt)
+}
+
+function failed(request: Request, error: unknown, failures: number): void {
+  if (!isWanted(request)) {
+    if (request.stopped) rejectQuietly(request.outcome, error)
+    return
+  }
+  let delay: number | undefined
+  const options = merge(request.entry.store.settings, request.options)
+  guard(() => (delay = retryDelayFor(options, failures, error)))
+  if (delay === undefined) giveUp(request, error)
+  else if (isLive(request)) {
+    waitToRetry(delay, controllerOf(request).signal, () => attempt(request, failures))
+  }
+}
+
+function giveUp(request: Request, error: unknown): void {
+  if (!isLive(request)) return
+  const { entry, options } = request
+  const remove = options?.removeOnError ?? entry.store.settings.removeOnError
+  detach(entry)
+  commit(entry, {
+    ...entry.state,
+    data: remove ? undefined : entry.state.data,
+    failure: { value: error },
+  })
+  if (remove) mirrorItem(entry, undefined)
+  rejectQuietly(request.outcome, error)
+  emit(entry.store, entry.key, 'error', error)
+}

@@ -1,0 +1,18 @@
+/** A response whose status is outside 2xx. */
+export class HttpError extends Error {
+  override readonly name = 'HttpError'
+  declare readonly status: number
+  declare readonly url: string
+  declare readonly headers: Headers
+  /** Parsed if it is JSON, else text. */
+  declare readonly body: unknown
+
+  /** `url` stands in for a response that has none, as one made by hand does. */
+  constructor(response: Response, body?: unknown, url = '') {
+    super(`Unable to fetch the data: ${response.statusText || response.status}`)
+    this.status = response.status
+    this.url = response.url || url
+    this.headers = response.headers
+    this.body = body
+  }
+}

@@ -1,0 +1,41 @@
+import { findEntry, lookup, mirrorItem } from './caches.js'
+import { commit } from './commit.js'
+import { emit } from './events.js'
+import { revalidate } from './request.js'
+import { select, type Selector } from './select.js'
+import type { Store } from './store.js'
+import { post } from './tabs.js'
+import { transact } from './transact.js'
+import { noop } from './util.js'
+
+/** The `invalidate` method. */
+export function invalidate(store: Store, selector?: Selector): Promise<void> {
+  const refetches: unknown[] = transact(store, () =>
+    select(store, selector).map((key) => {
+      post(store, key, 'invalidated')
+      return expire(store, key)
+    }),
+  )
+  return Promise.allSettled(refetches).then(noop)
+}
+
+/** Invalidates one key in this tab. Returns the refetch to wait for, if any. */
+export function expire(store: Store, key: string): Promise<unknown> | undefined {
+  emit(store, key, 'invalidated')
+  const entry = findEntry(store, key)
+  if (!entry) return undefined
+
+  const found = lookup(entry)
+  if (found) {
+    const data = { ...found, expiresAt: Math.min(found.expiresAt, Date.now()), invalidated: true }
+    store.sweepAt = Math.min(store.sweepAt, data.expiresAt + store.settings.gcTime)
+    mirrorItem(entry, data)
+    if (data.foreign) lookup(entry)
+    else commit(entry, { ...entry.state, data })
+  }
+
+  if (entry.demand) return entry.demand.refresh(true)
+  // Its answer may predate whatever made the caller invalidate.
+  const { request } = entry.state
+  return request && revalidate(entry, request.options, true)
+}

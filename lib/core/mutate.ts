@@ -1,0 +1,121 @@
+import { lookup } from './caches.js'
+import { commit } from './commit.js'
+import { emit } from './events.js'
+import { touch } from './evict.js'
+import { invalidate } from './invalidate.js'
+import type { MutateOptions } from './options.js'
+import { revalidate } from './request.js'
+import type { Mutation } from './state.js'
+import { entryOf, type Entry, type Store } from './store.js'
+import { transact } from './transact.js'
+import { defer, guard, isFunction, isThenable } from './util.js'
+import { checkKey, checkOptions } from './validate.js'
+import { write } from './write.js'
+
+/** Computes a key's next value from its last confirmed one. */
+export type MutationFunction<T = unknown> = (previous?: T, expiresAt?: Date) => T | PromiseLike<T>
+
+/** What `mutate` writes: a value, a promise of one, or a function that gives either. */
+export type MutationValue<T = unknown> = T | PromiseLike<T> | MutationFunction<T>
+
+/** The `mutate` method. */
+export function mutate(
+  store: Store,
+  key: string,
+  value: unknown,
+  options?: MutateOptions,
+): Promise<unknown> {
+  checkKey(key)
+  checkOptions(options)
+  return transact(store, () => {
+    const entry = entryOf(store, key)
+    const update = isFunction(value) ? (value as Mutation['update']) : undefined
+    // The common case, with nothing to wait for and no callback that could fail.
+    if (!update && !options && !isFunction(store.settings.tags) && !isThenable(value)) {
+      const promise = Promise.resolve(value)
+      emit(store, key, 'mutating', promise)
+      write(entry, 'mutated', value, options).promise ??= promise
+      return promise
+    }
+
+    const { promise, resolve, reject } = defer()
+    const mutation: Mutation = { promise, resolve, reject, options, update, started: !update }
+    emit(store, key, 'mutating', promise)
+    if (update || isThenable(value)) {
+      commit(entry, { ...entry.state, mutations: [...entry.state.mutations, mutation] })
+      if (!update) follow(entry, mutation, value)
+      advance(entry)
+    } else confirm(entry, mutation, value)
+    return promise
+  })
+}
+
+/** Runs the functions whose turn has come, then any revalidation that waited for them all. */
+function advance(entry: Entry): void {
+  for (;;) {
+    const mutation = entry.state.mutations.find(({ update }) => update)
+    if (!mutation || mutation.started) break
+    mutation.started = true
+    try {
+      follow(entry, mutation, run(entry, mutation.update!))
+    } catch (error) {
+      fail(entry, mutation, error, remove(entry, mutation))
+    }
+  }
+  const { postponed } = entry
+  if (postponed && entry.state.mutations.length === 0) {
+    entry.postponed = undefined
+    void revalidate(entry, postponed)
+  }
+}
+
+function run(entry: Entry, update: NonNullable<Mutation['update']>): unknown {
+  const data = lookup(entry)
+  const call = (previous: unknown): unknown => update(previous, data && new Date(data.expiresAt))
+  return data?.foreign ? data.promise!.then(call, () => update()) : call(data?.value)
+}
+
+/** Settles a pending mutation with `result`: now, or when that settles. */
+function follow(entry: Entry, mutation: Mutation, result: unknown): void {
+  const succeed = (value: unknown): void => {
+    if (remove(entry, mutation)) confirm(entry, mutation, value)
+    else mutation.resolve(value)
+  }
+  if (!isThenable(result)) return succeed(result)
+
+  const later = (settle: (outcome: unknown) => void) => (outcome: unknown) =>
+    transact(entry.store, () => {
+      settle(outcome)
+      advance(entry)
+    })
+  Promise.resolve(result).then(
+    later(succeed),
+    later((error) => fail(entry, mutation, error, remove(entry, mutation))),
+  )
+}
+
+/** Takes a mutation off its key. Returns `false` if `clear` did so first: it no longer counts. */
+function remove(entry: Entry, mutation: Mutation): boolean {
+  const { state } = entry
+  if (!state.mutations.includes(mutation)) return false
+  commit(entry, { ...state, mutations: state.mutations.filter((other) => other !== mutation) })
+  touch(entry)
+  return true
+}
+
+function confirm(entry: Entry, mutation: Mutation, value: unknown): void {
+  const { options } = mutation
+  try {
+    write(entry, 'mutated', value, options)
+  } catch (error) {
+    return fail(entry, mutation, error, true)
+  }
+  mutation.resolve(value)
+  // The write stands even if a selector function throws.
+  if (options?.invalidate !== undefined) guard(() => invalidate(entry.store, options.invalidate))
+}
+
+function fail(entry: Entry, mutation: Mutation, error: unknown, announce: boolean): void {
+  mutation.reject(error)
+  if (announce) emit(entry.store, entry.key, 'error', error)
+}

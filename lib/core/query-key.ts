@@ -1,0 +1,33 @@
+import { checkKey, checkOptions, invalid } from './validate.js'
+
+declare const valueType: unique symbol
+
+/** A key that carries the type of its value. At run time it is a plain string. */
+export type Key<T = unknown> = string & { readonly [valueType]?: (value: T) => T }
+
+type Param = string | number | bigint | boolean | Date | null | undefined
+
+/**
+ * Makes a typed key. `params` become a query string sorted by name, so that their order does not
+ * matter. `undefined` is left out, and an array repeats its name.
+ */
+export function queryKey<T = unknown>(
+  path: string,
+  params?: Readonly<Record<string, Param | readonly Param[]>>,
+): Key<T> {
+  checkKey(path)
+  checkOptions(params, Object.create(null) as Record<string, undefined>)
+  const added = new URLSearchParams()
+  for (const [name, values] of Object.entries(params ?? {})) {
+    for (const value of [values].flat()) {
+      if (value instanceof Date) added.append(name, value.toISOString())
+      // Every object would read "[object Object]", and so share one key.
+      else if (Object(value) === value) invalid('params', value)
+      else if (value !== undefined) added.append(name, String(value))
+    }
+  }
+  added.sort()
+  const search = added.toString()
+  if (!search) return path
+  return path.replace(/^[^#]*/, (base) => base + (base.includes('?') ? '&' : '?') + search)
+}

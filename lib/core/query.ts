@@ -1,0 +1,97 @@
+import type { Caches, CacheType } from './caches.js'
+import type { Cell } from './cell.js'
+import type { QueryEvent, SubscribeListener, Tap, Unsubscriber } from './events.js'
+import type { MutationValue } from './mutate.js'
+import type { Configuration, HydrateOptions, MutateOptions, Options } from './options.js'
+import type { Key } from './query-key.js'
+import type { Selector } from './select.js'
+import type { Keys } from './streams.js'
+
+/** The value type of a key, or of each key in an array or a record. */
+export type ValuesOf<K> = K extends string
+  ? K extends Key<infer T>
+    ? T
+    : unknown
+  : { -readonly [Name in keyof K]: ValuesOf<K[Name]> }
+
+/** A cache. Every method works when destructured. */
+export interface Query {
+  /** The value of a key: from the cache if it will do, else fetched. */
+  readonly query: <T = unknown>(key: Key<T>, options?: Options<T>) => Promise<T>
+  /** The current value. Never fetches. */
+  readonly snapshot: <T = unknown>(key: Key<T>) => Promise<T | undefined>
+  /** The current value, synchronously and untracked. Never fetches. */
+  readonly peek: <T = unknown>(key: Key<T>) => T | undefined
+  /** The signals of a key. Never fetches. */
+  readonly cell: <T = unknown>(key: Key<T>) => Cell<T>
+  /** When a key's value expires. */
+  readonly expiration: (key: string) => Date | undefined
+  /** The keys that have a value (`'items'`, the default) or a request in flight (`'resolvers'`). */
+  readonly keys: (type?: CacheType) => readonly string[]
+  /** The items and resolvers caches. */
+  readonly caches: () => Caches
+  /** Changes the settings that are given. */
+  readonly configure: <T = unknown>(configuration?: Configuration<T>) => void
+
+  /** Writes a value, a promise's result or a function's result. Never fetches by itself. */
+  readonly mutate: <T = unknown>(
+    key: Key<T>,
+    value: MutationValue<T>,
+    options?: MutateOptions<T>,
+  ) => Promise<T>
+  /** Stores a value under one or more keys, synchronously. */
+  readonly hydrate: <T = unknown>(
+    keys: Key<T> | readonly Key<T>[],
+    item: T,
+    options?: HydrateOptions<T>,
+  ) => void
+  /** Makes the synchronous writes in `fn` visible together. Their events follow. */
+  readonly batch: <T>(fn: () => T) => T
+
+  /** Removes values; all of them without a selector. Requests in flight go on. */
+  readonly forget: (selector?: Selector) => Promise<void>
+  /** Aborts requests in flight; all of them without a selector. */
+  readonly abort: (selector?: Selector, reason?: unknown) => void
+  /** Expires values, refetches the keys in use, and resolves when those settle. */
+  readonly invalidate: (selector?: Selector) => Promise<void>
+  /** For sign-out: drops everything, pending or stored, here and in other tabs. */
+  readonly clear: () => Promise<void>
+
+  /** Listens for one event of one key. */
+  readonly subscribe: <T = unknown>(
+    key: string,
+    event: QueryEvent,
+    listener: SubscribeListener<T>,
+  ) => Unsubscriber
+  /** For tools: listens for every event, and for `evicted` and `cleared`. */
+  readonly subscribeAll: (listener: Tap) => Unsubscriber
+  /** The next event of a kind. */
+  readonly once: <T = unknown>(
+    key: string,
+    event: QueryEvent,
+    signal?: AbortSignal,
+  ) => Promise<CustomEvent<T>>
+  /** The result of the current or next fetch, in the shape of `keys`. */
+  readonly next: {
+    <const K extends Keys>(keys: K, signal?: AbortSignal): Promise<ValuesOf<K>>
+    <T>(keys: Keys, signal?: AbortSignal): Promise<T>
+  }
+  /** The results of one fetch after another, in the shape of `keys`. */
+  readonly stream: {
+    <const K extends Keys>(keys: K): AsyncGenerator<ValuesOf<K>, void>
+    <T>(keys: Keys): AsyncGenerator<T, void>
+  }
+  /** Every event of a kind, none dropped. */
+  readonly sequence: <T = unknown>(
+    key: string,
+    event: QueryEvent,
+  ) => AsyncGenerator<CustomEvent<T>, void>
+  /** Dispatches an event by hand. Changes nothing in the cache. */
+  readonly emit: (key: string, event: QueryEvent, detail?: unknown) => void
+  /** The target on which events are dispatched. */
+  readonly events: () => EventTarget
+  /** The channel to other tabs, if one is configured. */
+  readonly broadcast: () => BroadcastChannel | undefined
+  /** Applies what other tabs send on the channel configured now. */
+  readonly subscribeBroadcast: () => Unsubscriber
+}

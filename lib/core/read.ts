@@ -1,0 +1,79 @@
+import { findEntry, lookup } from './caches.js'
+import { touch } from './evict.js'
+import type { Options } from './options.js'
+import { detach, revalidate, start, stop } from './request.js'
+import { promiseOf, type Data } from './state.js'
+import { entryOf, type Entry, type Store } from './store.js'
+import { transact } from './transact.js'
+import { abortable, noop } from './util.js'
+import { checkKey, checkOptions } from './validate.js'
+
+/** The `query` method. */
+export function read(store: Store, key: string, options?: Options): Promise<unknown> {
+  checkKey(key)
+  checkOptions(options)
+  const signal = options?.signal
+  if (signal?.aborted) return Promise.reject(signal.reason)
+  const entry = entryOf(store, key)
+  const promise = ask(entry, options, options?.fresh ?? store.settings.fresh)
+  if (!signal) return promise
+
+  return abortable(promise, signal, () => {
+    const outcome = entry.state.request?.outcome
+    if (outcome?.promise !== promise || --outcome.callers > 0 || entry.demand) return
+    transact(store, () => stop(detach(entry), signal.reason))
+  })
+}
+
+/** Serves the cached value if it will do, and otherwise waits for a request. */
+export function ask(
+  entry: Entry,
+  options: Options | undefined,
+  fresh: boolean | undefined,
+): Promise<unknown> {
+  const { store } = entry
+  const now = Date.now()
+  touch(entry, now)
+  const data = fresh ? undefined : lookup(entry)
+  if (data && now < data.expiresAt) {
+    if (now >= store.sweepAt || store.occupied > store.settings.maxEntries) transact(store, noop)
+    return promiseOf(data)
+  }
+  if (data && (options?.stale ?? store.settings.stale)) {
+    void revalidate(entry, options)
+    return promiseOf(data)
+  }
+  const outcome = (!fresh && entry.state.request?.outcome) || start(entry, options)
+  outcome.callers++
+  return outcome.promise
+}
+
+/** The confirmed value of a key, without fetching. Counts as a use. */
+function find(store: Store, key: string): [Entry?, (Data | undefined)?] {
+  checkKey(key)
+  const entry = findEntry(store, key)
+  if (!entry) return []
+  touch(entry)
+  return [entry, lookup(entry)]
+}
+
+/** The `peek` method. */
+export function peek(store: Store, key: string): unknown {
+  const [entry, data] = find(store, key)
+  return (entry?.state.guess ?? (data && entry!.state.data))?.value
+}
+
+/** The `snapshot` method. */
+export function snapshot(store: Store, key: string): Promise<unknown> {
+  const [entry, data] = find(store, key)
+  const guess = entry?.state.guess
+  return data && !guess ? promiseOf(data) : Promise.resolve(guess?.value)
+}
+
+/** The `expiration` method. */
+export function expiration(store: Store, key: string): Date | undefined {
+  checkKey(key)
+  const entry = findEntry(store, key)
+  const data = entry && lookup(entry)
+  return data && new Date(data.expiresAt)
+}

@@ -1,0 +1,85 @@
+import { findEntry, lookup, mirrorItem, mirrorRequest } from './caches.js'
+import { commit } from './commit.js'
+import { emit, tell } from './events.js'
+import { detach, stop } from './request.js'
+import { isExplicit, select, type Selector } from './select.js'
+import { EMPTY } from './state.js'
+import type { Entry, Store } from './store.js'
+import { post } from './tabs.js'
+import { retag } from './tags.js'
+import { transact } from './transact.js'
+import { guard, noop, rejectQuietly } from './util.js'
+
+/** The `abort` method. */
+export function abort(store: Store, selector?: Selector, reason?: unknown): void {
+  transact(store, () => {
+    for (const key of select(store, selector)) {
+      const entry = store.entries.get(key)
+      if (!entry) continue
+      entry.postponed = undefined
+      stop(detach(entry), reason)
+    }
+  })
+}
+
+/** The `forget` method. */
+export function forget(store: Store, selector?: Selector): Promise<void> {
+  const unwrapping: Promise<void>[] = []
+  transact(store, () => {
+    for (const key of select(store, selector)) {
+      const entry = findEntry(store, key)
+      const data = entry && lookup(entry)
+      const announce = (value?: unknown): void => emit(store, key, 'forgotten', value)
+      if (data || isExplicit(selector)) {
+        post(store, key, 'forgotten', data?.value)
+        if (!data?.foreign) announce(data?.value)
+        else {
+          const old = data.promise!.catch(noop)
+          unwrapping.push(old.then((value) => transact(store, () => announce(value))))
+        }
+      }
+      if (entry) erase(entry)
+    }
+  })
+  return unwrapping.length > 0 ? Promise.all(unwrapping).then(noop) : Promise.resolve()
+}
+
+/** Drops one key's value and error in this tab. What is pending goes on. */
+export function erase(entry: Entry): void {
+  commit(entry, { ...entry.state, data: undefined, failure: undefined })
+  mirrorItem(entry, undefined)
+  if (!entry.state.request) retag(entry, undefined)
+  entry.demand?.emptied(false)
+}
+
+/** Clears this tab. Resolves when the add-ons have cleared what they keep. */
+export function wipe(store: Store): Promise<void> {
+  const cleaning: unknown[] = []
+  transact(store, () => {
+    store.epoch++
+    // All state goes before any user code runs, so that none of it sees a half-cleared cache.
+    const entries = [...store.entries.values()]
+    const states = entries.map((entry) => {
+      const { state } = entry
+      // A new record even where the key was empty, since consumers may show an earlier value.
+      commit(entry, { ...EMPTY })
+      if (state.request) mirrorRequest(entry)
+      retag(entry, undefined)
+      entry.postponed = entry.adopting = undefined
+      return state
+    })
+    for (const key of Array.from(store.items?.keys() ?? [])) guard(() => store.items!.delete(key))
+    for (const cleaner of store.cleaners) guard(() => cleaning.push(cleaner()))
+
+    states.forEach(({ data, request, mutations }, index) => {
+      if (data) emit(store, entries[index]!.key, 'forgotten', data.value)
+      stop(request)
+      for (const mutation of mutations) {
+        if (!mutation.started) rejectQuietly(mutation, AbortSignal.abort().reason)
+      }
+    })
+    tell(store, '', 'cleared')
+    for (const entry of entries) entry.demand?.emptied(true)
+  })
+  return Promise.all(cleaning).then(noop)
+}

@@ -1,0 +1,163 @@
+import type { Cache, ItemsCacheItem, ResolversCacheItem } from './caches.js'
+import type { KeyCell } from './cell.js'
+import { defaultFetcher } from './default-fetcher.js'
+import type { SubscribeListener, Tap } from './events.js'
+import type { Configuration, FetcherFunction, Options } from './options.js'
+import type { Query } from './query.js'
+import { EMPTY, type Data, type Request, type State } from './state.js'
+import type { TabClock } from './tab-clock.js'
+import type { Timer } from './util.js'
+import { invalid } from './validate.js'
+
+/** A place in the ring of entries by last use. The store is the ring's fixed point. */
+export interface Link {
+  older: Link | undefined
+  newer: Link | undefined
+}
+
+/** How the core reaches the active consumers of a key. */
+export interface Demand {
+  /** Fetches in the background, if `replace` then in place of a request in flight. */
+  refresh(replace?: boolean): Promise<unknown> | undefined
+  /** The value went, by `clear` or else by `forget`. */
+  emptied(cleared: boolean): void
+}
+
+/** The slot of one key. It lasts as long as the key has any state or a cell. */
+export interface Entry extends Link {
+  readonly store: Store
+  readonly key: string
+  state: State
+  usedAt: number
+  tags: readonly string[] | undefined
+  /** Weak, so that a cell nobody holds is freed. */
+  cellRef: WeakRef<KeyCell> | undefined
+  /** Strong, and set only while the cell is watched. */
+  watchedCell: KeyCell | undefined
+  demand: Demand | undefined
+  /** The options of a revalidation that waits for the pending mutations. */
+  postponed: Options | undefined
+  /** The injected cache's entry whose promise is being unwrapped. */
+  adopting: Data | undefined
+}
+
+/** The configuration with its defaults filled in. */
+export interface Settings extends Configuration {
+  readonly fetcher: FetcherFunction
+  readonly gcTime: number
+  readonly maxEntries: number
+}
+
+/** The insides of an instance. */
+export interface Store extends Link {
+  settings: Settings
+  readonly entries: Map<string, Entry>
+  readonly tagged: Map<string, Set<Entry>>
+  /** Counts the calls of `clear`. */
+  epoch: number
+
+  /** How many transactions are open. */
+  depth: number
+  /** What to deliver when the outermost one ends. */
+  readonly outbox: (() => void)[]
+  /** Signal writes go to the outbox too, because a framework is rendering. */
+  muted: boolean
+
+  /** How many entries have a value or an error. */
+  occupied: number
+  /** How many entries were made or emptied since the last pruning. */
+  litter: number
+  /** No entry is old enough to evict before this time. */
+  sweepAt: number
+  /** The work of the last sweep that later activity has yet to pay for. */
+  sweepDebt: number
+
+  readonly listeners: Map<string, Set<SubscribeListener>>
+  readonly taps: Set<Tap>
+  /** Hands an event to the subscribers. One function, so that it can be taken off a target. */
+  relay?: (event: Event) => void
+  /** Absent until injected or asked for, as are the two caches. */
+  eventTarget?: EventTarget
+  items?: Cache<ItemsCacheItem>
+  resolvers?: Cache<ResolversCacheItem>
+
+  finalizer?: FinalizationRegistry<Entry>
+  /** The cells whose `isExpired` is watched. */
+  readonly timed: Set<KeyCell>
+  expiryTimer?: Timer
+  expiryTimerAt: number
+  tabClock?: TabClock
+
+  /** For add-ons: decides when, or whether, a new request calls its fetcher. */
+  beforeFetch?: ((request: Request, proceed: () => void) => void) | undefined
+  /** For add-ons: the state that a key has in the server's HTML, asked on the server and while hydrating. */
+  serverState?: ((key: string) => State | undefined) | undefined
+  /** For add-ons: called by `clear`, which waits for what they return. */
+  readonly cleaners: Set<() => unknown>
+}
+
+/** The property of an instance that holds its store. */
+export const STORE: unique symbol = /* @__PURE__ */ Symbol.for('cellquery.store')
+
+/** Makes an empty store with the default settings. */
+export function createStore(): Store {
+  const store: Store = {
+    older: undefined,
+    newer: undefined,
+    settings: {
+      fetcher: (key, additional) => defaultFetcher(fetch)(key, additional),
+      stale: true,
+      structuralSharing: true,
+      gcTime: 300_000,
+      maxEntries: Infinity,
+    },
+    entries: new Map(),
+    tagged: new Map(),
+    epoch: 0,
+    depth: 0,
+    outbox: [],
+    muted: false,
+    occupied: 0,
+    litter: 0,
+    sweepAt: 0,
+    sweepDebt: 0,
+    listeners: new Map(),
+    taps: new Set(),
+    timed: new Set(),
+    expiryTimerAt: Infinity,
+    cleaners: new Set(),
+  }
+  return (store.older = store.newer = store)
+}
+
+/** The store behind an instance. */
+export function storeOf(query: Query): Store {
+  return (query as { [STORE]?: Store } | undefined)?.[STORE] ?? invalid('query', query)
+}
+
+/**
+ * The entry of a key, made if need be. An entry with no state and no cell may be pruned when a
+ * transaction ends, so keep the key or the cell across one, not the entry.
+ */
+export function entryOf(store: Store, key: string): Entry {
+  let entry = store.entries.get(key)
+  if (!entry) {
+    entry = {
+      older: undefined,
+      newer: undefined,
+      store,
+      key,
+      state: EMPTY,
+      usedAt: 0,
+      tags: undefined,
+      cellRef: undefined,
+      watchedCell: undefined,
+      demand: undefined,
+      postponed: undefined,
+      adopting: undefined,
+    }
+    store.entries.set(key, entry)
+    store.litter++
+  }
+  return entry
+}

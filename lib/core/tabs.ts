@@ -1,0 +1,154 @@
+import { findEntry } from './caches.js'
+import { emit, type QueryEvent, type Unsubscriber } from './events.js'
+import { expire } from './invalidate.js'
+import { erase, wipe } from './remove.js'
+import { share } from './share.js'
+import { DEFAULT_EXPIRATION } from './state.js'
+import { entryOf, type Store } from './store.js'
+import { clockTime, lastStamp, recordStamp, tabClockOf, type Stamp } from './tab-clock.js'
+import { transact } from './transact.js'
+import { guard, noop } from './util.js'
+import { isAmount, isString, isStrings } from './validate.js'
+import { createData, overwrite, save } from './write.js'
+
+/** A message between tabs. */
+export interface BroadcastPayload {
+  /** `<event>:<key>` */
+  readonly event: string
+  readonly detail?: unknown
+}
+
+/** Our part of a message. Its names are a stored format: see docs/tabs.md. */
+interface Envelope extends Stamp {
+  readonly version: number
+  readonly cleared: number
+  readonly since: number
+  /** An event from `emit`, which changes no cache. */
+  readonly byHand?: boolean | undefined
+  readonly expiresAt?: number | undefined
+  readonly tags?: readonly string[] | undefined
+  readonly noStore?: boolean | undefined
+}
+
+const VERSION = 1
+const SENT = /^(resolved|mutated|hydrated|forgotten|invalidated|cleared):(.*)$/s
+
+/**
+ * Tells other tabs of a change just made. An answer is stamped with the time that its request
+ * began, and loses a tie, so that it never replaces a write that another tab made meanwhile:
+ *
+ *     tab A   request |------------| answer, stamped here at the left end
+ *     tab B                 | write, which both tabs end up with
+ */
+export function post(
+  store: Store,
+  key: string,
+  event: QueryEvent | 'cleared',
+  detail?: unknown,
+  startedAt?: number,
+  byHand?: boolean,
+): void {
+  const channel = store.settings.broadcast
+  if (!channel || !SENT.test(`${event}:`)) return
+  const clock = tabClockOf(store)
+  const entry = store.entries.get(key)
+  const data = entry?.state.data
+  const time =
+    Math.max(clockTime(startedAt), lastStamp(clock, key).time, clock.cleared) +
+    (event === 'resolved' ? 1 : 2)
+  if (event === 'cleared') clock.cleared = time
+  const envelope: Envelope = {
+    version: VERSION,
+    time,
+    tab: clock.tab,
+    cleared: clock.cleared,
+    since: clock.listening > 0 ? clock.since : time,
+    byHand,
+    expiresAt: data?.expiresAt,
+    tags: entry?.tags,
+    noStore: data?.hints?.noStore,
+  }
+  if (!byHand && event !== 'invalidated') recordStamp(clock, key, envelope)
+
+  // The value may not be cloneable, or the channel closed. A `forget` can do without its value.
+  for (const value of event === 'forgotten' ? [detail, undefined] : [detail]) {
+    try {
+      return channel.postMessage({ event: `${event}:${key}`, detail: value, cellquery: envelope })
+    } catch {}
+  }
+}
+
+/** Two subscriptions to one channel get the same event; only the first applies it. */
+const handled = /* @__PURE__ */ new WeakMap<MessageEvent, Set<Store>>()
+
+/** The `subscribeBroadcast` method. */
+export function subscribeBroadcast(store: Store): Unsubscriber {
+  let channel = store.settings.broadcast
+  if (!channel) return noop
+  const clock = tabClockOf(store)
+  if (clock.listening++ === 0) clock.since = clockTime()
+  const listener = (message: MessageEvent): void => {
+    const stores = handled.get(message) ?? new Set()
+    if (stores.has(store)) return
+    handled.set(message, stores.add(store))
+    guard(() => transact(store, () => receive(store, message.data)))
+  }
+  channel.addEventListener('message', listener)
+  return () => {
+    if (channel) clock.listening--
+    channel?.removeEventListener('message', listener)
+    channel = undefined
+  }
+}
+
+/** Whether a message is well formed and from after the last `clear`, which it may bring news of. */
+function admit(store: Store, envelope: Envelope | null): boolean {
+  if (envelope?.version !== VERSION) return false
+  const { time, tab, cleared, since, expiresAt = 0, tags = [] } = envelope
+  const numbers = [time, tab, cleared, since]
+  if (!numbers.every(isAmount) || ![...numbers, expiresAt].every(Number.isFinite)) return false
+  if (!isStrings(tags)) return false
+
+  const clock = tabClockOf(store)
+  if (cleared > clock.cleared) {
+    clock.cleared = cleared
+    if (cleared > clock.since) void wipe(store)
+  }
+  return Math.max(cleared, since) >= clock.cleared
+}
+
+function receive(store: Store, message: unknown): void {
+  const {
+    event: name,
+    detail,
+    cellquery: envelope,
+  } = Object(message) as BroadcastPayload & { cellquery?: Envelope }
+  const match = isString(name) && SENT.exec(name)
+  if (!match || (envelope !== undefined && !admit(store, envelope))) return
+  const event = match[1] as QueryEvent | 'cleared'
+  const key = match[2]!
+
+  if (event === 'cleared') return
+  if (envelope?.byHand) return emit(store, key, event, detail)
+  if (event === 'invalidated') return void expire(store, key)
+  if (envelope && !recordStamp(tabClockOf(store), key, envelope)) return
+  if (event === 'forgotten') {
+    emit(store, key, event, detail)
+    const known = findEntry(store, key)
+    return known && erase(known)
+  }
+
+  const entry = entryOf(store, key)
+  const { data: old, request } = entry.state
+  const { structuralSharing, expiration } = store.settings
+  const fetched = event === 'resolved'
+  const value = fetched && structuralSharing && old ? share(old.value, detail) : detail
+  const hints = envelope?.noStore ? { noStore: true } : undefined
+  const freshFor = fetched && !envelope ? (expiration?.(value) ?? DEFAULT_EXPIRATION) : 0
+  const data = createData(value, freshFor, hints, envelope?.expiresAt)
+  emit(store, key, event, value)
+  // Our own request goes on if it began after the one that this answers.
+  if (fetched && request && (!envelope || clockTime(request.startedAt) > envelope.time)) {
+    save(entry, data, envelope?.tags, false)
+  } else overwrite(entry, data, envelope?.tags)
+}

@@ -1,0 +1,81 @@
+/** The longest delay that `setTimeout` takes; a longer one fires at once. */
+export const MAX_DELAY = 2 ** 31 - 1
+
+/** Does nothing. */
+export function noop(): void {}
+
+/** Tells functions from other values. */
+export function isFunction(value: unknown): value is (...args: never[]) => unknown {
+  return typeof value === 'function'
+}
+
+/** Whether a promise would unwrap this value. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return isFunction((value as { then?: unknown } | undefined)?.then)
+}
+
+/** Runs code whose failure must not disturb us, and reports what it throws. */
+export function guard(action: () => unknown): void {
+  try {
+    action()
+  } catch (error) {
+    ;(globalThis.reportError ?? console.error)(error)
+  }
+}
+
+/** A promise with the functions that settle it. */
+export interface Deferred<T = unknown> {
+  promise: Promise<T>
+  resolve: (value: T) => void
+  reject: (reason: unknown) => void
+}
+
+/** `Promise.withResolvers`, which Node 20 lacks. */
+export function defer<T = unknown>(): Deferred<T> {
+  let resolve!: Deferred<T>['resolve']
+  let reject!: Deferred<T>['reject']
+  const promise = new Promise<T>((onValue, onError) => {
+    resolve = onValue
+    reject = onError
+  })
+  return { promise, resolve, reject }
+}
+
+/** Rejects a promise that may have no listener, without an unhandled rejection. */
+export function rejectQuietly(deferred: Deferred, reason: unknown): void {
+  deferred.promise.catch(noop)
+  deferred.reject(reason)
+}
+
+/** Follows `promise`, but rejects as soon as `signal` aborts, and then calls `onAbort`. */
+export function abortable<T>(
+  promise: Promise<T>,
+  signal: AbortSignal | undefined,
+  onAbort: () => void = noop,
+): Promise<T> {
+  if (!signal) return promise
+  return new Promise((resolve, reject) => {
+    const abort = (): void => {
+      reject(signal.reason)
+      onAbort()
+    }
+    void promise.then(resolve, reject).then(() => signal.removeEventListener('abort', abort))
+    if (signal.aborted) abort()
+    else signal.addEventListener('abort', abort)
+  })
+}
+
+/** Calls `action` in a microtask. Unlike `queueMicrotask`, fake timers leave this alone. */
+export function soon(action: () => unknown): void {
+  void Promise.resolve().then(action)
+}
+
+/** A timer that does not keep a Node process alive. */
+export function backgroundTimer(action: () => void, delay: number): Timer {
+  const timer = setTimeout(action, delay)
+  ;(timer as { unref?: () => void }).unref?.()
+  return timer
+}
+
+/** What `setTimeout` returns on this platform. */
+export type Timer = ReturnType<typeof setTimeout>

@@ -1,0 +1,98 @@
+import { mirrorItem, mirrorRequest } from './caches.js'
+import { commit } from './commit.js'
+import { emit } from './events.js'
+import { touch } from './evict.js'
+import type { HydrateOptions } from './options.js'
+import { supersede } from './request.js'
+import { select, isExplicit } from './select.js'
+import { NEVER, type Data, type Hints } from './state.js'
+import { entryOf, type Entry, type Store } from './store.js'
+import { post } from './tabs.js'
+import { retag } from './tags.js'
+import { transact } from './transact.js'
+import { isFunction, isThenable } from './util.js'
+import { checkOptions, invalid, isStrings } from './validate.js'
+
+/** A confirmed value, fresh for `freshFor` milliseconds from now, or else `until` a set time. */
+export function createData(value: unknown, freshFor: number, hints?: Hints, until?: number): Data {
+  if (typeof freshFor !== 'number' || Number.isNaN(freshFor)) invalid('expiration', freshFor)
+  const updatedAt = Date.now()
+  const expiresAt = Math.max(-NEVER, Math.min(until ?? updatedAt + freshFor, NEVER))
+  return { value, expiresAt, updatedAt, hints, promise: undefined }
+}
+
+/** What a `tags` option gives for a value. */
+export function tagsFor(
+  value: unknown,
+  option: HydrateOptions['tags'],
+): readonly string[] | undefined {
+  if (!isFunction(option)) return option
+  const tags = option(value)
+  return isStrings(tags) ? tags : invalid('tags', tags)
+}
+
+/** Stores a confirmed value. With `endRequest`, also takes off the request in flight. */
+export function save(
+  entry: Entry,
+  data: Data,
+  tags: readonly string[] | undefined,
+  endRequest: boolean,
+): void {
+  const { state } = entry
+  if (tags) retag(entry, tags)
+  touch(entry, data.updatedAt)
+  commit(entry, {
+    ...state,
+    data,
+    failure: undefined,
+    request: endRequest ? undefined : state.request,
+  })
+  mirrorItem(entry, data)
+  if (state.request) mirrorRequest(entry)
+}
+
+/**
+ * Stores a value that is newer than any request in flight:
+ *
+ *     request   |---------------x  aborted; its callers get the written value
+ *     write                     |
+ */
+export function overwrite(entry: Entry, data: Data, tags: readonly string[] | undefined): void {
+  const { request } = entry.state
+  save(entry, data, tags, true)
+  supersede(request, data.value)
+}
+
+/** Stores what a caller wrote, and announces it. If an option throws, nothing has changed. */
+export function write(
+  entry: Entry,
+  event: 'mutated' | 'hydrated',
+  value: unknown,
+  options: HydrateOptions | undefined,
+): Data {
+  const { store, key } = entry
+  const freshFor = options?.expiration ? options.expiration(value) : 0
+  const data = createData(value, freshFor, entry.state.data?.hints)
+  const tags = tagsFor(value, options?.tags ?? (entry.tags ? undefined : store.settings.tags))
+  const { request } = entry.state
+  save(entry, data, tags, true)
+  emit(store, key, event, value)
+  post(store, key, event, value)
+  supersede(request, value)
+  return data
+}
+
+/** The `hydrate` method. */
+export function hydrate(
+  store: Store,
+  keys: string | readonly string[],
+  item: unknown,
+  options?: HydrateOptions,
+): void {
+  if (!isExplicit(keys)) invalid('keys', keys)
+  if (isThenable(item)) invalid('item', item)
+  checkOptions(options)
+  transact(store, () => {
+    for (const key of select(store, keys)) write(entryOf(store, key), 'hydrated', item, options)
+  })
+}
