@@ -1,0 +1,74 @@
+import { createContext, useContext, type TransitionStartFunction } from 'react'
+import { merge } from '../core/options.js'
+import type { Query } from '../core/query.js'
+import { checkOptions, isBoolean, type Rules } from '../core/validate.js'
+import { checkConsumerOptions, type ConsumerOptions } from '../signals/consumer-options.js'
+
+/** Names the instance that a hook uses, in place of the provider's. */
+export interface QueryInstance {
+  readonly query?: Query | undefined
+}
+
+/** The options of the hooks that show a key's data. */
+export interface BasicResourceOptions<T = unknown> extends ConsumerOptions<T>, QueryInstance {
+  /** Stay out of an enclosing `QueryTransition`. Default `false`. */
+  readonly ignoreTransitionContext?: boolean | undefined
+  /** `false` applies changes urgently, in one render, at the risk of a fallback. Default `true`. */
+  readonly transition?: boolean | undefined
+}
+
+/** What a provider gives its hooks: the instance, and defaults for their options. */
+export interface ContextValue extends BasicResourceOptions {}
+
+/** What a `QueryTransition` gives its hooks. */
+export interface QueryTransitionContextValue {
+  readonly isPending?: boolean | undefined
+  readonly startTransition?: TransitionStartFunction | undefined
+}
+
+/** The context that `QueryProvider` sets. */
+export const Context = /* @__PURE__ */ createContext<ContextValue>({})
+
+/** The context that `QueryTransition` sets. */
+export const TransitionContext = /* @__PURE__ */ createContext<QueryTransitionContextValue>({})
+
+/** Thrown by a hook that has neither a `query` option nor a provider. */
+export const ErrNoQueryInstanceFound: Error = /* @__PURE__ */ new Error(
+  'No query instance was found. Add a <QueryProvider>, or pass { query }.',
+)
+
+/** The provider's value, or `{}` outside one. */
+export function useQueryContext(): ContextValue {
+  return useContext(Context)
+}
+
+/** The enclosing `QueryTransition`'s value, or `{}` outside one. */
+export function useQueryTransitionContext(): QueryTransitionContextValue {
+  return useContext(TransitionContext)
+}
+
+/** The instance from the options, or else the provider's. */
+export function useQueryInstance(options?: QueryInstance): Query {
+  return useHookOptions(options).query
+}
+
+const reactRules: Rules = { ignoreTransitionContext: isBoolean, transition: isBoolean }
+
+/** Throws for an option of the wrong type. */
+export function checkHookOptions(options: object | undefined): void {
+  checkConsumerOptions(options)
+  checkOptions(options, reactRules)
+}
+
+/** A hook's options, laid over the provider's. */
+export interface HookOptions extends ContextValue {
+  readonly query: Query
+}
+
+/** Checks a hook's options and fills them in from the provider. */
+export function useHookOptions(options: object | undefined): HookOptions {
+  checkHookOptions(options)
+  const merged = merge(useContext(Context), options)
+  if (!merged.query) throw ErrNoQueryInstanceFound
+  return merged as HookOptions
+}

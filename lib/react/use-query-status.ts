@@ -1,0 +1,10 @@
+import type { QueryInstance } from './context.js'
+import { useObserver } from './use-observer.js'
+import type { Status } from './view.js'
+
+/** The status of a key. Never fetches or suspends. */
+export function useQueryStatus(key: string, options?: QueryInstance): Status {
+  const { observer, view } = useObserver(key, options, 'watch')
+  const { expiresAt, isExpired, isRefetching, isMutating } = view
+  return observer.tracked({ expiresAt, isExpired, isRefetching, isMutating })
+}
