@@ -65,10 +65,12 @@ export class KeyCell implements Cell {
     this.source = signal(entry.state, {
       watched: () => {
         entry.watchedCell = this
+        entry.store.onWatch?.(entry.key)
       },
       unwatched: () => {
         entry.watchedCell = undefined
         touch(entry)
+        entry.store.onWatch?.(entry.key)
       },
     })
   }

@@ -5,6 +5,7 @@ import { guard } from './util.js'
 
 /** The one path by which a key's state changes. Call it inside a transaction. */
 export function commit(entry: Entry, next: State): void {
+  next = entry.store.revise?.(entry, next) ?? next
   const { store, state: previous } = entry
   if (next.mutations !== previous.mutations || next.data?.value !== previous.data?.value) {
     next.guess = next.mutations.length > 0 ? applyUpdaters(next, previous.guess) : undefined

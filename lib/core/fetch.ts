@@ -66,9 +66,10 @@ function answered(request: Request, answer: unknown): void {
 
   data.promise = outcome.promise
   save(entry, data, tags, true)
-  outcome.resolve(value)
-  emit(store, key, 'resolved', value)
-  post(store, key, 'resolved', value, request.startedAt)
+  // An add-on may have revised the value.
+  outcome.resolve(data.value)
+  emit(store, key, 'resolved', data.value)
+  post(store, key, 'resolved', data.value, request.startedAt)
 }
 
 function failed(request: Request, error: unknown, failures: number): void {

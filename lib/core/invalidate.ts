@@ -2,7 +2,7 @@ import { findEntry, lookup, mirrorItem } from './caches.js'
 import { commit } from './commit.js'
 import { emit } from './events.js'
 import { revalidate } from './request.js'
-import { select, type Selector } from './select.js'
+import { doubt, type Selector } from './select.js'
 import type { Store } from './store.js'
 import { post } from './tabs.js'
 import { transact } from './transact.js'
@@ -11,7 +11,7 @@ import { noop } from './util.js'
 /** The `invalidate` method. */
 export function invalidate(store: Store, selector?: Selector): Promise<void> {
   const refetches: unknown[] = transact(store, () =>
-    select(store, selector).map((key) => {
+    doubt(store, 'invalidated', selector).map((key) => {
       post(store, key, 'invalidated')
       return expire(store, key)
     }),
@@ -21,6 +21,7 @@ export function invalidate(store: Store, selector?: Selector): Promise<void> {
 
 /** Invalidates one key in this tab. Returns the refetch to wait for, if any. */
 export function expire(store: Store, key: string): Promise<unknown> | undefined {
+  store.doubtedAt = Date.now()
   emit(store, key, 'invalidated')
   const entry = findEntry(store, key)
   if (!entry) return undefined

@@ -39,12 +39,14 @@ export function ask(
     if (now >= store.sweepAt || store.occupied > store.settings.maxEntries) transact(store, noop)
     return promiseOf(data)
   }
-  if (data && (options?.stale ?? store.settings.stale)) {
+  const stale = options?.stale ?? store.settings.stale
+  if (data && stale) {
     void revalidate(entry, options)
     return promiseOf(data)
   }
   const outcome = (!fresh && entry.state.request?.outcome) || start(entry, options)
   outcome.callers++
+  if (!stale) outcome.strict = true
   return outcome.promise
 }
 

@@ -2,7 +2,7 @@ import { findEntry, lookup, mirrorItem, mirrorRequest } from './caches.js'
 import { commit } from './commit.js'
 import { emit, tell } from './events.js'
 import { detach, stop } from './request.js'
-import { isExplicit, select, type Selector } from './select.js'
+import { doubt, isExplicit, select, type Selector } from './select.js'
 import { EMPTY } from './state.js'
 import type { Entry, Store } from './store.js'
 import { post } from './tabs.js'
@@ -26,7 +26,7 @@ export function abort(store: Store, selector?: Selector, reason?: unknown): void
 export function forget(store: Store, selector?: Selector): Promise<void> {
   const unwrapping: Promise<void>[] = []
   transact(store, () => {
-    for (const key of select(store, selector)) {
+    for (const key of doubt(store, 'forgotten', selector)) {
       const entry = findEntry(store, key)
       const data = entry && lookup(entry)
       const announce = (value?: unknown): void => emit(store, key, 'forgotten', value)
@@ -57,6 +57,7 @@ export function wipe(store: Store): Promise<void> {
   const cleaning: unknown[] = []
   transact(store, () => {
     store.epoch++
+    store.doubtedAt = Date.now()
     // All state goes before any user code runs, so that none of it sees a half-cleared cache.
     const entries = [...store.entries.values()]
     const states = entries.map((entry) => {

@@ -17,6 +17,18 @@ export function isExplicit(selector: Selector | undefined): selector is string |
   return isString(selector) || isStrings(selector)
 }
 
+/** As `select`, for a forget or an invalidation, which add-ons apply to what they keep too. */
+export function doubt(
+  store: Store,
+  event: 'forgotten' | 'invalidated',
+  selector: Selector | undefined,
+): string[] {
+  const keys = select(store, selector)
+  store.doubtedAt = Date.now()
+  store.onSelect?.(event, selector)
+  return keys
+}
+
 /** The keys that a selector matches, each once. No selector matches all. */
 export function select(store: Store, selector: Selector = () => true): string[] {
   if (isString(selector)) return [selector]

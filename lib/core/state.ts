@@ -33,6 +33,8 @@ export interface Data extends Box {
 /** The callers' side of a request. A request that replaces another takes it over. */
 export interface Outcome extends Deferred {
   callers: number
+  /** For add-ons: a caller has refused expired values. */
+  strict?: boolean
 }
 
 /** One fetch of a key, retries included. It is live while it is its entry's `state.request`. */

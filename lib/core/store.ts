@@ -4,6 +4,7 @@ import { defaultFetcher } from './default-fetcher.js'
 import type { SubscribeListener, Tap } from './events.js'
 import type { Configuration, FetcherFunction, Options } from './options.js'
 import type { Query } from './query.js'
+import type { Selector } from './select.js'
 import { EMPTY, type Data, type Request, type State } from './state.js'
 import type { TabClock } from './tab-clock.js'
 import type { Timer } from './util.js'
@@ -92,6 +93,16 @@ export interface Store extends Link {
   beforeFetch?: ((request: Request, proceed: () => void) => void) | undefined
   /** For add-ons: the state that a key has in the server's HTML, asked on the server and while hydrating. */
   serverState?: ((key: string) => State | undefined) | undefined
+  /** For add-ons that keep values outside the cache: hears the selector of each forget and invalidate. */
+  onSelect?:
+    | ((event: 'forgotten' | 'invalidated', selector: Selector | undefined) => void)
+    | undefined
+  /** For add-ons: called when a key's cell gets its first watcher or loses its last. */
+  onWatch?: ((key: string) => void) | undefined
+  /** For add-ons: when `invalidate`, `forget` or `clear` last cast doubt on earlier answers. */
+  doubtedAt?: number
+  /** For add-ons: sees each state before it is committed, and may revise it and its new value. */
+  revise?: ((entry: Entry, next: State) => State) | undefined
   /** For add-ons: called by `clear`, which waits for what they return. */
   readonly cleaners: Set<() => unknown>
 }
