@@ -1,0 +1,22 @@
+import { createQuery } from 'cellquery'
+import { QueryProvider, useQuery } from 'cellquery/react'
+import { createElement } from 'react'
+
+export function createCache(fetcher) {
+  const query = createQuery({ fetcher })
+  return {
+    read: query.query,
+    write: query.mutate,
+    watch: (key, listener) => query.cell(key).value.subscribe(listener),
+  }
+}
+
+export function createRows(entries, fetcher) {
+  const query = createQuery({ fetcher })
+  for (const [key, value] of entries) query.hydrate(key, value, { expiration: () => 60_000 })
+  return {
+    wrap: (children) => createElement(QueryProvider, { query, broadcast: false }, children),
+    useData: (key) => useQuery(key).data,
+    write: query.mutate,
+  }
+}

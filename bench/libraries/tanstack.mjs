@@ -1,0 +1,28 @@
+import { QueryClient, QueryClientProvider, QueryObserver, useQuery } from '@tanstack/react-query'
+import { createElement } from 'react'
+
+function createClient(fetcher) {
+  const queries = { staleTime: 60_000, queryFn: ({ queryKey }) => fetcher(queryKey[0]) }
+  return new QueryClient({ defaultOptions: { queries } })
+}
+
+export function createCache(fetcher) {
+  const client = createClient(fetcher)
+  return {
+    read: (key) => client.fetchQuery({ queryKey: [key] }),
+    write: (key, value) => client.setQueryData([key], value),
+    watch: (key, listener) =>
+      new QueryObserver(client, { queryKey: [key] }).subscribe((result) => listener(result.data)),
+  }
+}
+
+export function createRows(entries, fetcher) {
+  const client = createClient(fetcher)
+  for (const [key, value] of entries) client.setQueryData([key], value)
+  return {
+    wrap: (children) => createElement(QueryClientProvider, { client }, children),
+    useData: (key) => useQuery({ queryKey: [key] }).data,
+    write: (key, value) => client.setQueryData([key], value),
+    dispose: () => client.clear(),
+  }
+}
