@@ -1,0 +1,41 @@
+import { parse, stringify } from 'devalue'
+import { isString } from '../core/validate.js'
+import { checkState, refuse, type DehydratedEntry, type DehydratedState } from './format.js'
+
+/** Turns a state into JSON text that keeps Dates, Maps and BigInts, and is safe in a `<script>`. */
+export function serialize(state: DehydratedState): string {
+  checkState(state)
+  try {
+    return stringify(state)
+  } catch (error) {
+    state.entries.forEach(checkValue)
+    throw error
+  }
+}
+
+function checkValue({ key, value }: DehydratedEntry): void {
+  try {
+    stringify(value)
+  } catch (cause) {
+    const { message = cause, path = '' } = Object(cause) as { message?: unknown; path?: string }
+    throw new TypeError(
+      `cellquery: cannot serialize the value of ${JSON.stringify(key)}: ${String(message)} ` +
+        `(at value${path}). Cache plain data, or leave the key out with the filter option`,
+      { cause },
+    )
+  }
+}
+
+/** Reads the text that `serialize` made. It runs no code. */
+export function deserialize(text: string): DehydratedState {
+  const expected = 'the whole string that serialize() returns'
+  if (!isString(text)) refuse('text', expected)
+  let state: unknown
+  try {
+    state = parse(text)
+  } catch (cause) {
+    throw new TypeError(`cellquery: invalid text: pass ${expected}`, { cause })
+  }
+  checkState(state)
+  return state
+}
