@@ -1,0 +1,36 @@
+import { commit } from '../core/commit.js'
+import { emit } from '../core/events.js'
+import { touch } from '../core/evict.js'
+import { revalidate } from '../core/request.js'
+import { isExpired, type Request } from '../core/state.js'
+import type { Entry } from '../core/store.js'
+import { overwrite, save } from '../core/write.js'
+import type { Snapshot } from './record.js'
+
+/**
+ * Puts a restored value in an entry that has none, and tells this tab alone. `held` is a request
+ * that has not called its fetcher: its callers get what they would had the value been there.
+ */
+export function install(entry: Entry, { data, tags }: Snapshot, held: Request | undefined): void {
+  const { store, key, state } = entry
+  const { request, failure } = state
+  const expired = isExpired(data)
+  // The tags of a request in flight are newer than the record's.
+  const newTags = request && entry.tags ? undefined : tags
+  emit(store, key, 'hydrated', data.value)
+
+  if (request && request === held && (!expired || takesStale(request))) {
+    overwrite(entry, data, newTags)
+    if (expired) void revalidate(entry, request.options)
+  } else {
+    save(entry, data, newTags, false)
+    // An old value is no news that the server works again.
+    if (failure) commit(entry, { ...entry.state, failure })
+  }
+  // Used now, however old the value.
+  touch(entry)
+}
+
+function takesStale({ entry, options, outcome }: Request): boolean {
+  return !outcome.strict && !!(options?.stale ?? entry.store.settings.stale)
+}

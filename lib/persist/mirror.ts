@@ -1,0 +1,100 @@
+import type { Tap } from '../core/events.js'
+import type { Request } from '../core/state.js'
+import type { Entry, Store } from '../core/store.js'
+import { guard } from '../core/util.js'
+import { isPattern, type Catalog } from './catalog.js'
+import type { Reader } from './reader.js'
+import type { Writer } from './writer.js'
+
+/** Passes what happens in the cache on to storage, until the returned function is called. */
+export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: Writer): () => void {
+  const { beforeFetch, onSelect } = store
+  /** The entries whose latest request drops their value if it fails. */
+  const fragile = new WeakSet<Entry>()
+  let stopped = false
+
+  function noteRequest({ entry, options }: Request): void {
+    if (options?.removeOnError ?? store.settings.removeOnError) fragile.add(entry)
+    else fragile.delete(entry)
+  }
+
+  /** Makes a record match its entry. Events can lag, so the entry is trusted and they are not. */
+  function copy(key: string): void {
+    const entry = store.entries.get(key)
+    const data = entry?.state.data
+    if (data && reader.restored.has(data)) return
+    reader.news?.noteKey(key, 'replaced')
+    if (data && !data.hints?.noStore) writer.write(key, { data, tags: entry.tags })
+    else writer.remove(key)
+  }
+
+  /** Expires a record. That of a value that is not in memory is not worth reading for this. */
+  function expire(key: string): void {
+    const unread = !store.entries.get(key)?.state.data && !catalog.cards.has(key)
+    if (unread && reader.news) reader.news.noteKey(key, 'invalidated')
+    else copy(key)
+  }
+
+  const tap: Tap = (key, event) => {
+    switch (event) {
+      case 'resolved':
+      case 'mutated':
+      case 'hydrated':
+      case 'forgotten':
+        return copy(key)
+      case 'invalidated':
+        return expire(key)
+      case 'error': {
+        const entry = store.entries.get(key)
+        if (entry?.state.failure && !entry.state.data && fragile.has(entry)) copy(key)
+        return
+      }
+      case 'evicted': {
+        const card = catalog.cards.get(key)
+        if (card) card.evicted = true
+      }
+    }
+  }
+
+  const hold: Store['beforeFetch'] = (request, proceed) => {
+    const next = beforeFetch ? () => beforeFetch(request, proceed) : proceed
+    if (stopped) return next()
+    noteRequest(request)
+    reader.hold(request, next)
+  }
+
+  // Keys that the cache holds or that a selector names come as events. This is for all the others.
+  const selected: Store['onSelect'] = (event, selector) => {
+    onSelect?.(event, selector)
+    if (stopped || !isPattern(selector)) return
+    reader.news?.notePattern(selector, event)
+    guard(() => {
+      for (const key of catalog.select(selector)) {
+        if (!store.entries.get(key)?.state.data) copy(key)
+      }
+    })
+  }
+
+  const clean = (): Promise<void> => {
+    reader.cancel()
+    return writer.wipe()
+  }
+
+  store.taps.add(tap)
+  store.cleaners.add(clean)
+  store.beforeFetch = hold
+  store.onSelect = selected
+  for (const { key, state } of store.entries.values()) {
+    if (state.request) noteRequest(state.request)
+    if (state.data) copy(key)
+  }
+
+  return () => {
+    stopped = true
+    store.taps.delete(tap)
+    store.cleaners.delete(clean)
+    // Where a later hook calls ours, ours stays and passes everything on.
+    if (store.beforeFetch === hold) store.beforeFetch = beforeFetch
+    if (store.onSelect === selected) store.onSelect = onSelect
+  }
+}

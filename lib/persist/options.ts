@@ -1,0 +1,73 @@
+import { guard, isFunction } from '../core/util.js'
+import { isAmount, isString } from '../core/validate.js'
+import { isStorage, SEPARATOR, type AsyncStorage, type WebStorage } from './storage.js'
+
+/** Where and what `persist` stores. */
+export interface PersistOptions {
+  /** The storage, or a function that returns it: merely reading `localStorage` can throw. */
+  readonly storage: WebStorage | AsyncStorage | (() => WebStorage | AsyncStorage)
+  /** Starts the name of each record. Default `'cellquery'`. */
+  readonly prefix?: string | undefined
+  /** The version of your data's shape. Records of any other version are dropped. */
+  readonly version?: string | number | undefined
+  /** Milliseconds that a record is kept after its value was fetched or written. Default one day. */
+  readonly maxAge?: number | undefined
+  /** Whether a value belongs in storage. Asked before storing it, and before restoring it. */
+  readonly filter?: ((key: string, value: unknown) => boolean) | undefined
+  /** Hears of storage that fails and values that cannot be stored. Default `console.warn`. */
+  readonly onError?: ((error: unknown) => void) | undefined
+}
+
+/** The options with their defaults filled in, and callbacks that never throw. */
+export interface Policy {
+  readonly storage: PersistOptions['storage']
+  readonly prefix: string
+  readonly version: string
+  readonly maxAge: number
+  readonly accepts: (key: string, value: unknown) => boolean
+  readonly report: (error: unknown) => void
+}
+
+const DAY = 86_400_000
+
+function demand(valid: boolean, name: string, advice: string): void {
+  if (!valid) throw new TypeError(`cellquery: invalid ${name}: pass ${advice}`)
+}
+
+/** Checks the options, and fills in the defaults. */
+export function policyOf(options: PersistOptions): Policy {
+  demand(Object(options) === options, 'options', 'an object, such as { storage: localStorage }')
+  const {
+    storage,
+    prefix = 'cellquery',
+    version = '',
+    maxAge = DAY,
+    filter = () => true,
+    onError = (error) => console.warn(error),
+  } = options
+  demand(
+    isStorage(storage) || isFunction(storage),
+    'storage',
+    'a Web Storage, an object with getItem, setItem, removeItem and keys, or a function that returns one',
+  )
+  demand(
+    isString(prefix) && !prefix.includes(SEPARATOR),
+    'prefix',
+    `a string that does not contain "${SEPARATOR}"`,
+  )
+  demand(isString(version) || Number.isFinite(version), 'version', 'a string or a number')
+  demand(isAmount(maxAge), 'maxAge', 'a number of milliseconds, 0 or more')
+  demand(isFunction(filter), 'filter', 'a function (key, value) => boolean')
+  demand(isFunction(onError), 'onError', 'a function (error) => void')
+
+  const report = (error: unknown): void => guard(() => onError(error))
+  const accepts = (key: string, value: unknown): boolean => {
+    try {
+      return filter(key, value)
+    } catch (error) {
+      report(error)
+      return false
+    }
+  }
+  return { storage, prefix, version: String(version), maxAge, accepts, report }
+}

@@ -1,0 +1,200 @@
+import { findEntry, lookup } from '../core/caches.js'
+import type { Data, Request } from '../core/state.js'
+import { entryOf, type Store } from '../core/store.js'
+import { transact } from '../core/transact.js'
+import { defer, soon, type Timer } from '../core/util.js'
+import type { Catalog } from './catalog.js'
+import { install } from './install.js'
+import { News } from './news.js'
+import type { Policy } from './options.js'
+import { decode, type Snapshot } from './record.js'
+import type { Shelf } from './storage.js'
+import type { Writer } from './writer.js'
+
+/** The longest that a request waits for its record. */
+const HOLD_TIME = 500
+
+/** How many records are read at once. Few, so that one that a request waits for is not far back. */
+const READERS = 32
+
+/** The reading of one record. */
+interface Read {
+  readonly news: News
+  /** The key's request, if it has yet to call its fetcher. */
+  held?: { readonly request: Request; readonly proceed: () => void } | undefined
+  timer?: Timer | undefined
+  /** Lets the scan go on to the next record. */
+  resume?: (hung: boolean) => void
+}
+
+/** The first pass over storage. */
+interface Scan {
+  /** The keys that have a record, once known. */
+  listed?: Set<string>
+  /** The keys whose record has been asked for. */
+  readonly begun: Set<string>
+}
+
+/** Brings records into the cache: all of them at first, and later those of evicted keys. */
+export class Reader {
+  /** The values that came from storage, and so need not go back. */
+  readonly restored = new WeakSet<Data>()
+  /** Present while anything is being read. */
+  news: News | undefined = new News()
+  private readonly store: Store
+  private readonly policy: Policy
+  private readonly shelf: Shelf
+  private readonly catalog: Catalog
+  private readonly writer: Writer
+  private readonly reads = new Map<string, Read>()
+  private readonly finished = defer<void>()
+  private scan: Scan | undefined
+
+  constructor(store: Store, policy: Policy, shelf: Shelf, catalog: Catalog, writer: Writer) {
+    this.store = store
+    this.policy = policy
+    this.shelf = shelf
+    this.catalog = catalog
+    this.writer = writer
+  }
+
+  /** Restores every record. Synchronous storage is done with before this returns. */
+  restoreAll(): Promise<void> {
+    const scan: Scan = (this.scan = { begun: new Set() })
+    this.shelf.keys((keys) => {
+      const queue = (scan.listed = new Set(keys)).values()
+      let readers = READERS
+      const retire = (): void => {
+        if (--readers > 0) return
+        this.scan = undefined
+        this.rest()
+      }
+      // One transaction, so that effects run once for all that synchronous storage holds.
+      transact(this.store, () => {
+        for (let count = 0; count < READERS; count++) this.work(scan, queue, retire)
+      })
+    })
+    return this.finished.promise
+  }
+
+  /** Lets a new request go ahead: at once, or when its record has been read. */
+  hold(request: Request, proceed: () => void): void {
+    const { key, state } = request.entry
+    const fresh = request.options?.fresh ?? this.store.settings.fresh
+    if (fresh || state.data || !this.mayHaveRecord(key)) return proceed()
+    const current = this.reads.get(key)
+    const read = current ?? this.begin(key)
+    // Not within the caller's transaction, whose changes to this key we have yet to hear of.
+    if (!current) soon(() => this.load(key, read))
+    read.held = { request, proceed }
+    read.timer ??= setTimeout(() => this.release(read), HOLD_TIME)
+  }
+
+  /** Drops whatever is being read, and lets the requests that wait for it go ahead. */
+  cancel(): void {
+    const reads = [...this.reads.values()]
+    this.reads.clear()
+    this.scan = undefined
+    this.rest()
+    for (const read of reads) this.release(read)
+  }
+
+  private mayHaveRecord(key: string): boolean {
+    const { scan, news } = this
+    if (news?.settles(key) || this.writer.isBehind(key)) return false
+    if (this.reads.has(key) || this.catalog.cards.get(key)?.evicted) return true
+    return !!scan && !scan.begun.has(key) && (scan.listed?.has(key) ?? true)
+  }
+
+  /** Reads records one after another. A loop, since synchronous storage would overflow the stack. */
+  private work(scan: Scan, queue: Iterator<string, undefined>, retire: () => void): void {
+    while (this.scan === scan) {
+      const { value: key } = queue.next()
+      if (key === undefined) break
+      if (!scan.begun.has(key)) this.load(key, this.begin(key))
+      const read = this.reads.get(key)
+      if (!read) continue
+      // A reader that meets a hang stops, so dead storage costs one timeout and not one per record.
+      read.resume = (hung) => (hung ? retire() : this.work(scan, queue, retire))
+      return
+    }
+    retire()
+  }
+
+  private begin(key: string): Read {
+    const read: Read = { news: (this.news ??= new News()) }
+    this.reads.set(key, read)
+    this.scan?.begun.add(key)
+    const card = this.catalog.cards.get(key)
+    if (card) card.evicted = false
+    return read
+  }
+
+  private load(key: string, read: Read): void {
+    this.shelf.get(key, (ending, text) => {
+      if (this.reads.get(key) !== read) return
+      transact(this.store, () => {
+        const snapshot =
+          text === null || text === undefined ? undefined : this.open(key, text, read.news)
+        // `filter` and `onError` have run, and may have cleared the cache.
+        if (this.reads.get(key) !== read) return
+        this.reads.delete(key)
+        if (snapshot) this.restore(key, snapshot, read)
+        this.release(read)
+      })
+      read.resume?.(ending === 'hung')
+      this.rest()
+    })
+  }
+
+  /** What a record holds that is still of use. If nothing, it is removed. */
+  private open(key: string, text: string, news: News): Snapshot | undefined {
+    if (news.settles(key)) return undefined
+    let found: ReturnType<typeof decode> = 'outdated'
+    try {
+      found = decode(key, text, this.policy)
+    } catch (error) {
+      this.policy.report(error)
+    }
+    if (found === 'newer') return undefined
+    if (found !== 'outdated' && this.policy.accepts(key, found.data.value)) {
+      const { data, tags } = found
+      const fate = news.fateOf(key, tags)
+      if (!fate) return found
+      if (fate === 'invalidated') {
+        const expiresAt = Math.min(data.expiresAt, Date.now())
+        const expired = { data: { ...data, expiresAt, invalidated: true }, tags }
+        this.writer.write(key, expired)
+        return expired
+      }
+    }
+    this.writer.remove(key)
+    return undefined
+  }
+
+  private restore(key: string, snapshot: Snapshot, { held }: Read): void {
+    const { store } = this
+    const entry = findEntry(store, key)
+    if (entry && lookup(entry)) return
+    // A record that nobody has asked for must not push out a value that somebody has.
+    const wanted = entry?.state.request ?? entry?.watchedCell ?? store.settings.itemsCache
+    const evicted = !wanted && store.occupied >= store.settings.maxEntries
+    this.catalog.set(key, snapshot, evicted)
+    if (evicted) return
+    this.restored.add(snapshot.data)
+    install(entryOf(store, key), snapshot, held?.request)
+  }
+
+  private release(read: Read): void {
+    const { held } = read
+    clearTimeout(read.timer)
+    read.held = read.timer = undefined
+    held?.proceed()
+  }
+
+  private rest(): void {
+    if (this.scan) return
+    this.finished.resolve()
+    if (this.reads.size === 0) this.news = undefined
+  }
+}

@@ -1,0 +1,79 @@
+import { stringify, unflatten } from 'devalue'
+import { NEVER, type Data } from '../core/state.js'
+import { isStrings } from '../core/validate.js'
+import type { Policy } from './options.js'
+
+/** A confirmed value with its tags: what one record holds. */
+export interface Snapshot {
+  readonly data: Data
+  readonly tags: readonly string[] | undefined
+}
+
+/** The fields of a record beside `value`. These names are a stored format: see docs/persist.md. */
+interface Header {
+  /** Every format, present or future, has this field and `updatedAt`. */
+  readonly format: number
+  readonly updatedAt: number
+  readonly version: string
+  readonly expiresAt: number
+  readonly tags?: readonly string[] | undefined
+  readonly invalidated?: boolean | undefined
+}
+
+const FORMAT = 1
+
+function isTime(value: unknown): boolean {
+  return typeof value === 'number' && Math.abs(value) <= NEVER
+}
+
+/** Whether a value is past `maxAge`. So is one dated that far ahead, by a clock since corrected. */
+export function isTooOld(updatedAt: number, { maxAge }: Policy): boolean {
+  return Math.abs(Date.now() - updatedAt) >= maxAge
+}
+
+/** The text of a record. Throws if the value cannot be serialised. */
+export function encode(key: string, { data, tags }: Snapshot, { version }: Policy): string {
+  const { updatedAt, expiresAt, invalidated } = data
+  const header: Header = { format: FORMAT, version, updatedAt, expiresAt, tags, invalidated }
+  try {
+    // devalue's output is JSON already, so it goes in as it is, without a second round of escapes.
+    return `${JSON.stringify(header).slice(0, -1)},"value":${stringify(data.value)}}`
+  } catch (cause) {
+    const reason = cause instanceof Error ? `: ${cause.message}` : ''
+    throw new Error(`cellquery: cannot store the value of ${JSON.stringify(key)}${reason}`, {
+      cause,
+    })
+  }
+}
+
+/**
+ * Reads a record, or says that it is `'outdated'`, or in a `'newer'` format, which another tab may
+ * be running. Throws if it is torn.
+ */
+export function decode(key: string, text: string, policy: Policy): Snapshot | 'outdated' | 'newer' {
+  try {
+    const record = JSON.parse(text) as Header & { value: Parameters<typeof unflatten>[0] }
+    const { format, version, updatedAt, expiresAt, tags, invalidated } = record
+    if (!isTime(updatedAt)) throw new TypeError('It has no date')
+    if (isTooOld(updatedAt, policy)) return 'outdated'
+    if (format > FORMAT) return 'newer'
+    if (format !== FORMAT || !isTime(expiresAt) || !(tags === undefined || isStrings(tags))) {
+      throw new TypeError('Its fields are malformed')
+    }
+    if (version !== policy.version) return 'outdated'
+
+    // If the clock was set back, the value gets no more freshness than it was given.
+    const ahead = Math.max(0, updatedAt - Date.now())
+    const data: Data = {
+      value: unflatten(record.value),
+      updatedAt: updatedAt - ahead,
+      expiresAt: expiresAt === NEVER ? NEVER : Math.max(-NEVER, expiresAt - ahead),
+      invalidated: invalidated === true,
+      hints: undefined,
+      promise: undefined,
+    }
+    return { data, tags }
+  } catch (cause) {
+    throw new Error(`cellquery: the stored record of ${JSON.stringify(key)} is damaged`, { cause })
+  }
+}
