@@ -1,0 +1,61 @@
+import { unflatten } from 'devalue'
+import { listen } from '../core/events.js'
+import type { Query } from '../core/query.js'
+import { storeOf } from '../core/store.js'
+import { transact } from '../core/transact.js'
+import { guard } from '../core/util.js'
+import { checkOptions } from '../core/validate.js'
+import { checkState } from './format.js'
+import { receiverOf } from './receiver.js'
+import { queueName, type Parcel } from './script.js'
+import { servedState, stateFor, type Served } from './served.js'
+
+/** The options of `rehydrateStream`. */
+export interface RehydrateStreamOptions {
+  /** The `id` that `dehydrateStream` was given, if any. */
+  readonly id?: string | undefined
+}
+
+/** Stores what `dehydrateStream` put in this page, now and as more arrives. Call it before hydrating. */
+export function rehydrateStream(query: Query, options?: RehydrateStreamOptions): void {
+  const store = storeOf(query)
+  checkOptions(options, {})
+  const page = globalThis as Record<symbol, (readonly Parcel[])[] | undefined>
+  const queue = (page[Symbol.for(queueName(options?.id))] ??= [])
+  const receiver = receiverOf(store)
+  const served = new Map<string, Served>()
+  store.serverState = (key: string, suspends = true) => stateFor(served.get(key), suspends)
+
+  // A value that is still on its way predates whatever is done to its key in the meantime.
+  const forgotten = new Set<string>()
+  const invalidated = new Set<string>()
+  if (globalThis.document?.readyState === 'loading') {
+    const stop = listen(store.taps, (key, event) => {
+      if (event === 'forgotten') forgotten.add(key)
+      if (event === 'invalidated') invalidated.add(key)
+    })
+    document.addEventListener('DOMContentLoaded', stop, { once: true })
+  }
+
+  const open = ([arrivedAt, flat, late]: Parcel): void => {
+    const state: unknown = unflatten(flat)
+    checkState(state)
+    for (const entry of state.entries) {
+      if (served.has(entry.key)) continue
+      served.set(entry.key, { state: servedState(entry, state.time), late: !!late })
+    }
+    // The page was asked for before any `clear`, so its data may be a signed-out user's.
+    if (store.epoch > 0) return
+    const entries = state.entries
+      .filter(({ key }) => !forgotten.has(key))
+      .map((entry) => (invalidated.has(entry.key) ? { ...entry, invalidated: true } : entry))
+    receiver.take({ ...state, entries }, receiver.date(state, true, arrivedAt))
+  }
+  const openAll = (parcels: readonly Parcel[]): void =>
+    transact(store, () => parcels.forEach((parcel) => guard(() => open(parcel))))
+
+  // The queue keeps its parcels, since StrictMode and hot reloading make a second instance.
+  queue.forEach(openAll)
+  const push = queue.push.bind(queue)
+  queue.push = (parcels) => (openAll(parcels), push(parcels))
+}

@@ -1,0 +1,82 @@
+import { listen } from '../core/events.js'
+import type { State } from '../core/state.js'
+import type { Store } from '../core/store.js'
+import { guard } from '../core/util.js'
+import { dehydrateEntry, type DehydrateOptions } from './dehydrate.js'
+import { isRehydrated } from './receiver.js'
+import { parcelSource } from './script.js'
+import { serialize } from './serialize.js'
+import { servedState, stateFor, type Served } from './served.js'
+
+/** The options that decide what is sent. */
+export interface SenderOptions extends DehydrateOptions {
+  /** Hears of a value that cannot be sent, which the browser then fetches. Default: log it. */
+  readonly onError?: ((error: unknown) => void) | undefined
+}
+
+const CHANGES = /^(resolved|mutated|hydrated|invalidated)$/
+
+/**
+ * Collects what one response must carry. The first value of a key that is rendered or sent is the
+ * one that all the HTML shows, so the browser knows what to hydrate any part of the page with.
+ */
+export class Sender {
+  private readonly store: Store
+  private readonly options: SenderOptions | undefined
+  private readonly served = new Map<string, Served>()
+  /** Keys that a hook which does not suspend has rendered without a value. */
+  private readonly missed = new Set<string>()
+  /** Keys whose present value cannot be sent, so that it is reported once. */
+  private readonly failed = new Set<string>()
+  private readonly changed: Set<string>
+  private readonly parcels: string[] = []
+  private readonly stopListening: () => void
+
+  constructor(store: Store, options: SenderOptions | undefined) {
+    this.store = store
+    this.options = options
+    this.changed = new Set(store.entries.keys())
+    store.serverState = this.serve
+    this.stopListening = listen(store.taps, (key, event) => {
+      // What `QueryHydration` stores during the render travels in its props.
+      if (!CHANGES.test(event) || isRehydrated(store.entries.get(key)?.state.data)) return
+      this.changed.add(key)
+      this.failed.delete(key)
+    })
+  }
+
+  /** The parcels that are waiting to be sent. */
+  take(): string[] {
+    for (const key of this.changed) this.pack(key)
+    return this.parcels.splice(0)
+  }
+
+  /** Leaves the instance alone from now on. */
+  stop(): void {
+    this.stopListening()
+    if (this.store.serverState === this.serve) this.store.serverState = undefined
+  }
+
+  private readonly serve = (key: string, suspends = true): State | undefined => {
+    if (!this.served.has(key) && !this.failed.has(key)) this.pack(key)
+    if (!this.served.has(key) && !suspends) this.missed.add(key)
+    return stateFor(this.served.get(key), suspends)
+  }
+
+  private pack(key: string): void {
+    const { filter, onError } = this.options ?? {}
+    this.changed.delete(key)
+    try {
+      const entry = dehydrateEntry(this.store.entries.get(key), filter)
+      if (!entry) return
+      const time = Date.now()
+      const late = this.missed.has(key)
+      this.parcels.push(parcelSource(serialize({ version: 1, time, entries: [entry] }), late))
+      if (!this.served.has(key)) this.served.set(key, { state: servedState(entry, time), late })
+    } catch (error) {
+      this.failed.add(key)
+      // Not `reportError`, which on some servers ends the process.
+      guard(() => (onError ?? console.error)(error))
+    }
+  }
+}
