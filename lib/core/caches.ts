@@ -1,5 +1,6 @@
 import { commit } from './commit.js'
-import { controllerOf } from './request.js'
+import { abort } from './remove.js'
+import { controllerOf, isLive } from './request.js'
 import { share } from './share.js'
 import { promiseOf, type Data } from './state.js'
 import { entryOf, type Entry, type Store } from './store.js'
@@ -93,13 +94,18 @@ export function mirrorItem(entry: Entry, data: Data | undefined): void {
 }
 
 /** Writes the request in flight, or its end, through to the resolvers cache if there is one. */
-export function mirrorRequest({ store: { resolvers }, key, state: { request } }: Entry): void {
+export function mirrorRequest({ store, key, state: { request } }: Entry): void {
+  const { resolvers } = store
   if (!resolvers) return
-  guard(() =>
-    request
-      ? resolvers.set(key, { item: request.outcome.promise, controller: controllerOf(request) })
-      : resolvers.delete(key),
-  )
+  guard(() => {
+    if (!request) return resolvers.delete(key)
+    const controller = controllerOf(request)
+    // Whoever finds the controller in the cache may abort it.
+    controller.signal.addEventListener('abort', () => {
+      if (isLive(request)) abort(store, key, controller.signal.reason)
+    })
+    return resolvers.set(key, { item: request.outcome.promise, controller })
+  })
 }
 
 /** The entry of a key if it may have a value. Looking for an unknown key leaves nothing behind. */

@@ -12,7 +12,8 @@ import { createStore, STORE, type Store } from './store.js'
 import { next, once, sequence, stream } from './streams.js'
 import { post, subscribeBroadcast } from './tabs.js'
 import { transact } from './transact.js'
-import { checkKey } from './validate.js'
+import { isFunction } from './util.js'
+import { checkKey, invalid } from './validate.js'
 import { hydrate } from './write.js'
 
 /** Makes a cache. Instances share no state. */
@@ -35,7 +36,7 @@ export function createQuery<T = unknown>(configuration?: Configuration<T>): Quer
     configure: bind(configure),
     mutate: bind(mutate),
     hydrate: bind(hydrate),
-    batch: bind(transact),
+    batch: (fn: () => unknown) => (isFunction(fn) ? transact(store, fn) : invalid('fn', fn)),
     forget: bind(forget),
     abort: bind(abort),
     invalidate: bind(invalidate),

@@ -27,14 +27,12 @@ export type Tap = (key: string, event: QueryEvent | 'evicted' | 'cleared', detai
 /** Queues an event for the end of the transaction. One that nobody would hear is never made. */
 export function emit(store: Store, key: string, event: QueryEvent, detail?: unknown): void {
   if (store.eventTarget || store.listeners.size > 0) {
-    const name = `${event}:${key}`
-    if (store.eventTarget || store.listeners.has(name)) {
-      store.outbox.push(() => {
-        const message = new CustomEvent(name, { detail })
-        if (store.eventTarget) store.eventTarget.dispatchEvent(message)
-        else relayOf(store)(message)
-      })
-    }
+    // Who listens is looked up on delivery: a `mutating` listener may go on to await `mutated`.
+    store.outbox.push(() => {
+      const name = `${event}:${key}`
+      if (store.eventTarget) store.eventTarget.dispatchEvent(new CustomEvent(name, { detail }))
+      else if (store.listeners.has(name)) relayOf(store)(new CustomEvent(name, { detail }))
+    })
   }
   tell(store, key, event, detail)
 }

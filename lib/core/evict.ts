@@ -89,5 +89,6 @@ function prune(store: Store, newest: Entry): void {
     unlink(entry)
     store.entries.delete(entry.key)
   }
-  store.litter = 0
+  // Listing the cache's keys is work too, which later activity must pay for first.
+  store.litter = -(cached?.size ?? 0)
 }

@@ -3,7 +3,7 @@ import { mirrorItem } from './caches.js'
 import { commit } from './commit.js'
 import { emit } from './events.js'
 import { merge } from './options.js'
-import { controllerOf, detach, isLive, stop } from './request.js'
+import { controllerOf, detach, isLive } from './request.js'
 import { retryDelayFor, waitToRetry } from './retry.js'
 import { share } from './share.js'
 import { DEFAULT_EXPIRATION, type Data, type Request } from './state.js'
@@ -35,15 +35,8 @@ export function attempt(request: Request, failures: number): void {
   )
 }
 
-/** Whether to go on. Someone may have aborted the controller in the resolvers cache directly. */
-function isWanted(request: Request): boolean {
-  const signal = request.controller?.signal
-  if (signal?.aborted && isLive(request)) stop(detach(request.entry), signal.reason)
-  return isLive(request)
-}
-
 function answered(request: Request, answer: unknown): void {
-  if (!isWanted(request)) return
+  if (!isLive(request)) return
   const { entry, options, outcome, hints } = request
   const { store, key, state } = entry
   const { settings } = store
@@ -73,7 +66,7 @@ function answered(request: Request, answer: unknown): void {
 }
 
 function failed(request: Request, error: unknown, failures: number): void {
-  if (!isWanted(request)) {
+  if (!isLive(request)) {
     if (request.stopped) rejectQuietly(request.outcome, error)
     return
   }

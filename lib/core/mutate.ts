@@ -72,7 +72,12 @@ function advance(entry: Entry): void {
 function run(entry: Entry, update: NonNullable<Mutation['update']>): unknown {
   const data = lookup(entry)
   const call = (previous: unknown): unknown => update(previous, data && new Date(data.expiresAt))
-  return data?.foreign ? data.promise!.then(call, () => update()) : call(data?.value)
+  if (!data?.foreign) return call(data?.value)
+  // A write or a `clear` that comes while the cache's promise is unwrapped ends the adoption.
+  return data.promise!.then(
+    (value) => call(entry.adopting ? value : entry.state.data?.value),
+    () => update(),
+  )
 }
 
 /** Settles a pending mutation with `result`: now, or when that settles. */

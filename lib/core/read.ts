@@ -5,7 +5,7 @@ import { detach, revalidate, start, stop } from './request.js'
 import { promiseOf, type Data } from './state.js'
 import { entryOf, type Entry, type Store } from './store.js'
 import { transact } from './transact.js'
-import { abortable, noop } from './util.js'
+import { abortable, noop, quietly } from './util.js'
 import { checkKey, checkOptions } from './validate.js'
 
 /** The `query` method. */
@@ -13,16 +13,17 @@ export function read(store: Store, key: string, options?: Options): Promise<unkn
   checkKey(key)
   checkOptions(options)
   const signal = options?.signal
-  if (signal?.aborted) return Promise.reject(signal.reason)
+  if (signal?.aborted) return quietly(Promise.reject(signal.reason))
   const entry = entryOf(store, key)
   const promise = ask(entry, options, options?.fresh ?? store.settings.fresh)
   if (!signal) return promise
 
-  return abortable(promise, signal, () => {
+  const own = abortable(promise, signal, () => {
     const outcome = entry.state.request?.outcome
     if (outcome?.promise !== promise || --outcome.callers > 0 || entry.demand) return
     transact(store, () => stop(detach(entry), signal.reason))
   })
+  return quietly(own)
 }
 
 /** Serves the cached value if it will do, and otherwise waits for a request. */

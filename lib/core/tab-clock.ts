@@ -44,6 +44,13 @@ export function lastStamp(clock: TabClock, key: string): Stamp {
   return clock.recent.get(key) ?? clock.earlier.get(key) ?? { time: 0, tab: 0 }
 }
 
+/** Records a clear. The changes that it drops must not outrank those made after it. */
+export function recordClear(clock: TabClock, time: number): void {
+  clock.cleared = time
+  clock.recent.clear()
+  clock.earlier.clear()
+}
+
 /** Records a change, unless a later one is known. Returns whether it is the latest. */
 export function recordStamp(clock: TabClock, key: string, { time, tab }: Stamp): boolean {
   const last = lastStamp(clock, key)

@@ -5,7 +5,14 @@ import { erase, wipe } from './remove.js'
 import { share } from './share.js'
 import { DEFAULT_EXPIRATION } from './state.js'
 import { entryOf, type Store } from './store.js'
-import { clockTime, lastStamp, recordStamp, tabClockOf, type Stamp } from './tab-clock.js'
+import {
+  clockTime,
+  lastStamp,
+  recordClear,
+  recordStamp,
+  tabClockOf,
+  type Stamp,
+} from './tab-clock.js'
 import { transact } from './transact.js'
 import { guard, noop } from './util.js'
 import { isAmount, isString, isStrings } from './validate.js'
@@ -56,7 +63,7 @@ export function post(
   const time =
     Math.max(clockTime(startedAt), lastStamp(clock, key).time, clock.cleared) +
     (event === 'resolved' ? 1 : 2)
-  if (event === 'cleared') clock.cleared = time
+  if (event === 'cleared') recordClear(clock, time)
   const envelope: Envelope = {
     version: VERSION,
     time,
@@ -102,7 +109,7 @@ export function subscribeBroadcast(store: Store): Unsubscriber {
 }
 
 /** Whether a message is well formed and from after the last `clear`, which it may bring news of. */
-function admit(store: Store, envelope: Envelope | null): boolean {
+function admit(store: Store, event: string, envelope: Envelope | null): boolean {
   if (envelope?.version !== VERSION) return false
   const { time, tab, cleared, since, expiresAt = 0, tags = [] } = envelope
   const numbers = [time, tab, cleared, since]
@@ -111,8 +118,13 @@ function admit(store: Store, envelope: Envelope | null): boolean {
 
   const clock = tabClockOf(store)
   if (cleared > clock.cleared) {
+    // A tab that began to listen after a clear has nothing to drop. Being told to is proof that
+    // it was listening, even if the clock has been set back.
+    if (cleared > clock.since || event === 'cleared') {
+      recordClear(clock, cleared)
+      void wipe(store)
+    }
     clock.cleared = cleared
-    if (cleared > clock.since) void wipe(store)
   }
   return Math.max(cleared, since) >= clock.cleared
 }
@@ -124,7 +136,7 @@ function receive(store: Store, message: unknown): void {
     cellquery: envelope,
   } = Object(message) as BroadcastPayload & { cellquery?: Envelope }
   const match = isString(name) && SENT.exec(name)
-  if (!match || (envelope !== undefined && !admit(store, envelope))) return
+  if (!match || (envelope !== undefined && !admit(store, match[1]!, envelope))) return
   const event = match[1] as QueryEvent | 'cleared'
   const key = match[2]!
 

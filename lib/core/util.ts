@@ -41,6 +41,12 @@ export function defer<T = unknown>(): Deferred<T> {
   return { promise, resolve, reject }
 }
 
+/** Lets a promise reject with no listener. */
+export function quietly<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(noop)
+  return promise
+}
+
 /** Rejects a promise that may have no listener, without an unhandled rejection. */
 export function rejectQuietly(deferred: Deferred, reason: unknown): void {
   deferred.promise.catch(noop)

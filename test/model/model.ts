@@ -1,0 +1,138 @@
+// What the manual promises, written as plainly as possible and sharing nothing with lib/.
+// A caller is an object whose `expected` is 'pending', 'rejected' or { value }.
+
+const settle = (callers, outcome) => {
+  for (const caller of callers) caller.expected = outcome
+}
+
+/** The model of one key. */
+export class KeyModel {
+  /** The confirmed value. All values here are strings, so `undefined` means none. */
+  value
+  expiresAt
+  usedAt = 0
+  failed = false
+  request
+  /** How many requests have begun, which also numbers them. */
+  requests = 0
+  mutations = []
+  postponed
+  watched = false
+  active = false
+
+  get visible() {
+    return this.mutations.reduce((value, { guess }) => (guess ? guess(value) : value), this.value)
+  }
+
+  get expired() {
+    return this.value === undefined || this.expiresAt <= Date.now()
+  }
+
+  get idle() {
+    return !this.watched && !this.active && !this.request && this.mutations.length === 0
+  }
+
+  fetch(options) {
+    this.request = { number: this.requests++, options, callers: this.request?.callers ?? [] }
+  }
+
+  endRequest(outcome) {
+    settle(this.request?.callers ?? [], outcome)
+    this.request = undefined
+  }
+
+  revalidate(options, replace) {
+    if (this.value !== undefined && this.mutations.length > 0) {
+      this.postponed = options
+      if (!replace || !this.request) return
+      if (this.request.callers.length > 0) this.fetch(options)
+      else this.request = undefined
+    } else if (replace || !this.request) this.fetch(options)
+  }
+
+  query(caller, options) {
+    this.usedAt = Date.now()
+    const usable = this.value !== undefined && (!this.expired || options.stale !== false)
+    if (usable && !options.fresh) {
+      caller.expected = { value: this.value }
+      if (this.expired) this.revalidate(options)
+      return
+    }
+    if (options.fresh || !this.request) this.fetch(options)
+    this.request.callers.push(caller)
+  }
+
+  leave(caller) {
+    if (!this.request?.callers.includes(caller)) return
+    caller.expected = 'rejected'
+    this.request.callers = this.request.callers.filter((other) => other !== caller)
+    if (this.request.callers.length === 0 && !this.active) this.request = undefined
+  }
+
+  write(value, lifetime) {
+    Object.assign(this, { value, failed: false, usedAt: Date.now() })
+    this.expiresAt = Date.now() + lifetime
+    this.endRequest({ value })
+  }
+
+  answer(number, value, ok) {
+    if (this.request?.number !== number) return
+    const { lifetime = 2000, removeOnError } = this.request.options
+    if (ok) return this.write(value, lifetime)
+    this.failed = true
+    if (removeOnError) this.value = undefined
+    this.endRequest('rejected')
+  }
+
+  /** A mutation has `compute(previous)`; if it is `async`, it then waits for `finish`. */
+  mutate(mutation) {
+    this.mutations.push(mutation)
+    if (mutation.queues) return this.advance()
+    mutation.result = mutation.compute()
+  }
+
+  advance() {
+    const first = this.mutations.find(({ queues }) => queues)
+    if (first && !first.result) {
+      first.result = first.compute(this.value)
+      if (!first.async) return this.finish(first, true)
+    }
+    if (this.postponed && this.mutations.length === 0) {
+      this.revalidate(this.postponed)
+      this.postponed = undefined
+    }
+  }
+
+  finish(mutation, ok) {
+    mutation.caller.expected = ok ? { value: mutation.result } : 'rejected'
+    if (!this.mutations.includes(mutation)) return
+    this.mutations = this.mutations.filter((other) => other !== mutation)
+    if (ok) this.write(mutation.result, mutation.lifetime)
+    if (ok && mutation.invalidates) this.invalidate()
+    this.advance()
+  }
+
+  invalidate() {
+    this.expiresAt = Math.min(this.expiresAt, Date.now())
+    if (this.active) this.revalidate({}, true)
+    else if (this.request) this.revalidate(this.request.options, true)
+  }
+
+  forget() {
+    this.value = undefined
+    this.failed = false
+  }
+
+  abort() {
+    this.postponed = undefined
+    this.endRequest('rejected')
+  }
+
+  clear() {
+    this.abort()
+    this.forget()
+    for (const { caller, result } of this.mutations) if (!result) caller.expected = 'rejected'
+    this.mutations = []
+    if (this.active) this.fetch({})
+  }
+}
