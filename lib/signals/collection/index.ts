@@ -1,1 +1,2 @@
-export {}
+export type { Collection, CollectionOptions } from './collection.js'
+export { createCollection } from './create-collection.js'

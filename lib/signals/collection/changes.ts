@@ -1,0 +1,189 @@
+import { emit } from '../../core/events.js'
+import { touch } from '../../core/evict.js'
+import { revalidate } from '../../core/request.js'
+import type { Mutation, State } from '../../core/state.js'
+import type { Entry, Store } from '../../core/store.js'
+import { transact } from '../../core/transact.js'
+import { defer, guard, isFunction, isThenable, rejectQuietly } from '../../core/util.js'
+import type { Hub } from './hub.js'
+import type { Records } from './records.js'
+import type { Rules } from './rules.js'
+import type { Fields, Swap } from './shape.js'
+
+/** An update or a removal, as the user asked for it. */
+export interface Plan {
+  readonly id: string
+  /** A result, a promise of one, or a function of the confirmed record that gives either. */
+  readonly work: unknown
+  /** What to show in the record's place meanwhile. */
+  readonly guess: ((record: Fields) => Fields | undefined) | undefined
+  /** Stores the result, and returns what the caller gets. */
+  readonly confirm: (result: unknown) => unknown
+}
+
+interface Change extends Plan {
+  /** Stands among the mutations of each holder, so the core shows the guess and the flags. */
+  readonly mutation: Mutation
+  readonly entries: Set<Entry>
+  waiting: boolean
+}
+
+/** The updates and removals of a collection that have not settled. */
+export class Changes {
+  private readonly pending = new Map<string, Change[]>()
+  private readonly store: Store
+  private readonly hub: Hub
+  private readonly rules: Rules
+  private readonly records: Records
+
+  constructor(store: Store, hub: Hub, rules: Rules, records: Records) {
+    this.store = store
+    this.hub = hub
+    this.rules = rules
+    this.records = records
+  }
+
+  /** Starts a change. Functions on one record run one after another. */
+  start(plan: Plan): Promise<unknown> {
+    const { id, work } = plan
+    const guess = plan.guess && rememberLast(plan.guess)
+    const change: Change = {
+      ...plan,
+      guess,
+      mutation: { ...defer(), options: undefined, update: undefined, started: true },
+      entries: new Set(),
+      waiting: isFunction(work),
+    }
+    transact(this.store, () => {
+      this.pending.set(id, [...(this.pending.get(id) ?? []), change])
+      if (!change.waiting) this.follow(change, work)
+      this.advance(id)
+      if (!this.isPending(change)) return
+      for (const entry of this.records.slots.get(id)?.holders ?? []) {
+        this.hub.rewrite(entry, this.join(entry, entry.state, change))
+      }
+    })
+    return change.mutation.promise
+  }
+
+  /** A record with its pending guesses applied: all of them, or those before `until`. */
+  visible(id: string, until?: Change): Fields | undefined {
+    let record = this.records.slots.get(id)?.value
+    for (const change of this.pending.get(id) ?? []) {
+      const { guess } = change
+      if (change === until) break
+      if (guess) guard(() => (record &&= guess(record)))
+    }
+    return record
+  }
+
+  /** Fits the pending changes to a key's new value, or to the lack of one. */
+  revise(entry: Entry, next: State): State {
+    for (const [id, changes] of this.pending) {
+      for (const change of changes) {
+        if (!next.data) next = without(next, change)
+        else if (this.records.holds(entry, id)) next = this.join(entry, next, change)
+      }
+    }
+    return next
+  }
+
+  /** Drops every change. Those that have begun still settle, but store nothing. */
+  clear(): void {
+    for (const change of [...this.pending.values()].flat()) {
+      if (change.waiting) rejectQuietly(change.mutation, AbortSignal.abort().reason)
+    }
+    this.pending.clear()
+  }
+
+  private isPending(change: Change): boolean {
+    return !!this.pending.get(change.id)?.includes(change)
+  }
+
+  private join(entry: Entry, state: State, change: Change): State {
+    const { id, guess, mutation } = change
+    if (state.mutations.some(({ promise }) => promise === mutation.promise)) return state
+    const swap: Swap = (record, other) => (other === id ? guess!(record) : record)
+    const optimistic = (value: unknown): unknown => {
+      const record = this.visible(id, change)
+      return record ? this.rules.pick(entry.key, value, swap, record) : value
+    }
+    change.entries.add(entry)
+    emit(this.store, entry.key, 'mutating', mutation.promise)
+    const own = guess ? { ...mutation, options: { optimistic } } : mutation
+    return { ...state, mutations: [...state.mutations, own] }
+  }
+
+  private advance(id: string): void {
+    for (;;) {
+      const change = this.pending.get(id)?.find(({ work }) => isFunction(work))
+      if (!change?.waiting) return
+      change.waiting = false
+      const work = change.work as (current: Fields | undefined) => unknown
+      try {
+        this.follow(change, work(this.records.slots.get(id)?.value))
+      } catch (error) {
+        this.settle(change, false, error)
+      }
+    }
+  }
+
+  private follow(change: Change, result: unknown): void {
+    if (!isThenable(result)) return this.settle(change, true, result)
+    const later = (succeeded: boolean) => (outcome: unknown) =>
+      transact(this.store, () => {
+        this.settle(change, succeeded, outcome)
+        this.advance(change.id)
+      })
+    Promise.resolve(result).then(later(true), later(false))
+  }
+
+  private settle(change: Change, succeeded: boolean, outcome: unknown): void {
+    const { id, entries, mutation } = change
+    if (!this.isPending(change)) {
+      return succeeded ? mutation.resolve(undefined) : mutation.reject(outcome)
+    }
+    const rest = this.pending.get(id)!.filter((other) => other !== change)
+    if (rest.length > 0) this.pending.set(id, rest)
+    else this.pending.delete(id)
+    // A key that was forgotten meanwhile may be gone altogether.
+    const holders = [...entries].filter((entry) => this.store.entries.get(entry.key) === entry)
+    for (const entry of holders) {
+      this.hub.rewrite(entry, without(entry.state, change))
+      touch(entry)
+    }
+
+    const fail = (error: unknown): void => {
+      mutation.reject(error)
+      for (const { key } of holders) emit(this.store, key, 'error', error)
+    }
+    try {
+      if (succeeded) mutation.resolve(change.confirm(outcome))
+      else fail(outcome)
+    } catch (error) {
+      fail(error)
+    }
+    holders.forEach(resumeRevalidation)
+  }
+}
+
+function without(state: State, { mutation }: Change): State {
+  const mutations = state.mutations.filter(({ promise }) => promise !== mutation.promise)
+  return mutations.length < state.mutations.length ? { ...state, mutations } : state
+}
+
+/** The core puts background fetches off while a key has mutations, and ours count. */
+function resumeRevalidation(entry: Entry): void {
+  const options = entry.postponed
+  entry.postponed = undefined
+  if (options) void revalidate(entry, options)
+}
+
+/** So that every key shows the same guessed object, and keeps it while its record stays the same. */
+function rememberLast<Input, Output>(compute: (input: Input) => Output): (input: Input) => Output {
+  let last: { input: Input; output: Output } | undefined
+  return (input) => {
+    if (!last || last.input !== input) last = { input, output: compute(input) }
+    return last.output
+  }
+}

@@ -1,0 +1,43 @@
+import type { Store } from '../../core/store.js'
+import { post } from '../../core/tabs.js'
+import { isString } from '../../core/validate.js'
+import type { Edit } from './journal.js'
+import { isFields, type Fields } from './shape.js'
+
+/** An edit on its way to other tabs. Its names are a wire format: see docs/collections.md. */
+interface Message {
+  readonly version: number
+  readonly id: string
+  /** `null` for a removal. */
+  readonly fields: Fields | null
+  readonly time: number
+  readonly tab: number
+}
+
+const VERSION = 1
+const KEY_PREFIX = 'cellquery:collection:'
+
+/**
+ * Tells other tabs of an edit. Were the keys that hold the record sent instead, two tabs that edit
+ * different records of one list would lose one of the edits.
+ */
+export function sendEdit(store: Store, name: string, { id, fields, stamp }: Edit): void {
+  const message: Message = { version: VERSION, id, fields: fields ?? null, ...stamp }
+  post(store, KEY_PREFIX + name, 'mutated', message, undefined, true)
+}
+
+/** Listens for other tabs' edits. A malformed message is ignored. */
+export function receiveEdits(
+  store: Store,
+  name: string,
+  listener: (edit: Omit<Edit, 'time'>) => void,
+): void {
+  const ownKey = KEY_PREFIX + name
+  store.taps.add((key, event, detail) => {
+    if (key !== ownKey || event !== 'mutated') return
+    const { version, id, fields, time, tab } = Object(detail) as Message
+    if (version !== VERSION || !isString(id) || (fields !== null && !isFields(fields))) return
+    if (!Number.isSafeInteger(time) || !Number.isFinite(tab)) return
+    listener({ id, fields: fields ?? undefined, stamp: { time, tab } })
+  })
+}

@@ -1,0 +1,75 @@
+import type { Selector } from '../../core/select.js'
+import type { Entry } from '../../core/store.js'
+import { isFunction } from '../../core/util.js'
+import { isSelector, isString, isStrings } from '../../core/validate.js'
+import type { CollectionOptions } from './collection.js'
+import { mapRecords, type Fields, type IdOf, type Swap } from './shape.js'
+
+/** A collection's options, checked, and with their defaults filled in. */
+export interface Rules {
+  readonly matches: (entry: Entry) => boolean
+  readonly idOf: IdOf
+  readonly merge: (older: Fields, newer: Fields) => Fields
+  /** Rebuilds a key's value with its records swapped. `only` is as for `mapRecords`. */
+  readonly pick: (key: string, value: unknown, swap: Swap, only?: Fields) => unknown
+  /** `pick` is the user's, and so may leave records out. */
+  readonly filters: boolean
+}
+
+/** Throws the `TypeError` for a collection's bad argument or option. */
+export function refuse(name: string, advice: string): never {
+  throw new TypeError(`cellquery: invalid ${name}: pass ${advice}`)
+}
+
+/** The one spelling of an id, or `undefined` for what is not one. */
+export function toId(id: unknown): string | undefined {
+  return isString(id) || typeof id === 'number' || typeof id === 'bigint' ? String(id) : undefined
+}
+
+/** Checks a collection's options. */
+export function rulesOf(options: CollectionOptions<Fields> | undefined): Rules {
+  if (!options || !isSelector(options.keys)) {
+    refuse(
+      'keys',
+      'a selector for the keys that hold the records, such as { prefix: "/api/todos" }',
+    )
+  }
+  for (const name of ['id', 'merge', 'pick'] as const) {
+    if (options[name] !== undefined && !isFunction(options[name])) refuse(name, 'a function')
+  }
+  const {
+    id = (record) => record.id as string,
+    merge = (older, newer) => ({ ...older, ...newer }),
+    pick = (value, take) => take(value),
+  } = options
+  const idOf: IdOf = (value) => toId(id(value))
+
+  return {
+    matches: matcherOf(options.keys),
+    idOf,
+    merge(older, newer) {
+      const merged = merge(older, newer)
+      if (merged && idOf(merged) === idOf(newer)) return merged
+      return refuse('merge', 'a function that returns the combined record, with the same id')
+    },
+    pick(key, value, swap, only) {
+      // A removed record's own key holds `null`, which the user's function need not expect.
+      if (value === null || value === undefined) return value
+      const view = pick(value, (part) => mapRecords(part, idOf, swap, only) as typeof part, key)
+      return view === undefined ? refuse('pick', 'a function that returns the new value') : view
+    },
+    filters: !!options.pick,
+  }
+}
+
+function matcherOf(selector: Selector): Rules['matches'] {
+  if (isFunction(selector)) return ({ key }) => selector(key)
+  if (selector instanceof RegExp) return ({ key }) => key.search(selector) >= 0
+  if (isString(selector) || isStrings(selector)) {
+    const keys = new Set([selector].flat())
+    return ({ key }) => keys.has(key)
+  }
+  const { tags, prefix } = selector as { tags?: readonly string[]; prefix: string }
+  return (entry) =>
+    tags ? tags.some((tag) => entry.tags?.includes(tag)) : entry.key.startsWith(prefix)
+}
