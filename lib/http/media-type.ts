@@ -1,0 +1,35 @@
+/** The parts of a `Content-Type` that decide how a body is read. */
+export interface MediaType {
+  /** Such as `text/html`: lower case, with no parameters. Empty if the header is missing. */
+  readonly essence: string
+  readonly charset: string | undefined
+}
+
+/** Splits a header's value at `separator`, except inside quotes, into lower-case names and values. */
+export function fieldsOf(header: string, separator: ',' | ';'): [string, string | undefined][] {
+  return split(header, separator).map((field) => {
+    const [name, ...value] = field.split('=')
+    const unquoted = value
+      .join('=')
+      .trim()
+      .replace(/^(["'])(.*)\1$/, '$2')
+    return [name!.trim().toLowerCase(), value.length > 0 ? unquoted : undefined]
+  })
+}
+
+function split(header: string, separator: string): string[] {
+  return header.match(new RegExp(`(?:"(?:\\\\.|[^"\\\\])*"?|[^"${separator}])+`, 'g')) ?? []
+}
+
+/** The media type of a response. Of a header sent twice the last counts, as it does in browsers. */
+export function mediaTypeOf(response: Response): MediaType {
+  let type: MediaType = { essence: '', charset: undefined }
+  for (const value of split(response.headers.get('content-type') ?? '', ',')) {
+    const fields = fieldsOf(value, ';')
+    const essence = fields[0]?.[0]
+    if (!essence?.includes('/')) continue
+    const charset = fields.find(([name]) => name === 'charset')?.[1]
+    type = { essence, charset: charset ?? (essence === type.essence ? type.charset : undefined) }
+  }
+  return type
+}
