@@ -1,0 +1,141 @@
+import type { Tap } from '../core/events.js'
+import type { Query } from '../core/query.js'
+import { storeOf } from '../core/store.js'
+import { backgroundTimer, type Timer } from '../core/util.js'
+import { Details } from './details.js'
+import { button, h, setText } from './dom.js'
+import { createGrip } from './grip.js'
+import { KeyList } from './key-list.js'
+import { Survey } from './survey.js'
+import { Timeline } from './timeline.js'
+
+/** How long after an event the panel redraws. All events until then share the one redraw. */
+const AFTER_EVENT = 100
+
+/** How often it redraws otherwise, for the countdowns and for changes that have no event. */
+const AT_REST = 1000
+
+const NEXT_THEME = { auto: 'light', light: 'dark', dark: 'auto' } as const
+
+type Theme = keyof typeof NEXT_THEME
+
+/** The whole interface. While closed it only notes events: no timer runs, and nothing is drawn. */
+export class Panel {
+  readonly root: HTMLElement
+  private readonly survey: Survey
+  private readonly keys: KeyList
+  private readonly details: Details
+  private readonly timeline: Timeline
+  private readonly frame: HTMLElement
+  private readonly launcher: HTMLElement
+  private readonly resizes: ResizeObserver | undefined
+  private timer: Timer | undefined
+  private dirty = false
+
+  constructor(query: Query, theme: Theme, maxEvents: number) {
+    this.survey = new Survey(storeOf(query))
+    this.keys = new KeyList(this.survey, () => this.showDetails())
+    this.details = new Details(query)
+    this.timeline = new Timeline(maxEvents, (key) => {
+      this.keys.list.reveal(key)
+      this.showDetails()
+    })
+
+    const setTheme = (next: Theme): void => {
+      this.root.dataset.theme = theme = next
+      setText(themeButton, `Theme: ${theme}`)
+    }
+    const themeButton = button({ class: 'action end' }, () => setTheme(NEXT_THEME[theme]))
+    const close = button({ class: 'action' }, () => this.toggle(false), 'Close')
+    const { search, chips } = this.keys
+    this.frame = h(
+      'aside',
+      { class: 'frame', 'aria-label': 'cellquery devtools' },
+      h(
+        'div',
+        { class: 'top' },
+        h('strong', { class: 'brand' }, 'cellquery'),
+        search,
+        chips,
+        themeButton,
+        close,
+      ),
+      h('div', { class: 'panes' }, this.keys.element, this.details.element, this.timeline.element),
+    )
+    this.frame.append(createGrip(this.frame))
+    this.launcher = button(
+      { class: 'launcher brand', 'aria-label': 'Open cellquery devtools' },
+      () => this.toggle(true),
+      'cellquery',
+    )
+    this.root = h('div', { class: 'root', lang: 'en', translate: 'no' }, this.launcher, this.frame)
+    setTheme(theme)
+
+    // Outside the shadow root these seem to come from no field, and would set off the app's shortcuts.
+    for (const type of ['keydown', 'keypress', 'keyup'] as const) {
+      this.frame.addEventListener(type, (event) => event.stopPropagation())
+    }
+    this.frame.addEventListener('keydown', (event) => {
+      const clearsSearch = event.target === search && search.value !== ''
+      if (event.key === 'Escape' && !clearsSearch) this.toggle(false)
+    })
+    if (typeof ResizeObserver === 'function') {
+      this.resizes = new ResizeObserver(() => this.drawSoon())
+      this.resizes.observe(this.frame)
+    }
+  }
+
+  /** Shows the panel, or else the button that opens it. */
+  setOpen(open: boolean): void {
+    this.frame.hidden = !open
+    this.launcher.hidden = open
+    clearTimeout(this.timer)
+    if (open) this.draw()
+  }
+
+  /** Takes in an event of the cache. */
+  hear(...event: Parameters<Tap>): void {
+    this.timeline.add(...event)
+    if (event[1] === 'cleared') {
+      this.keys.list.selected = undefined
+      // Even while closed, or the last user's data would stay in the page.
+      this.draw()
+    }
+    this.drawSoon()
+  }
+
+  /** Stops for good. */
+  dispose(): void {
+    this.setOpen(false)
+    this.resizes?.disconnect()
+  }
+
+  private toggle(open: boolean): void {
+    this.setOpen(open)
+    ;(open ? this.keys.search : this.launcher).focus()
+  }
+
+  private drawSoon(): void {
+    if (this.dirty || this.frame.hidden) return
+    this.dirty = true
+    this.schedule(AFTER_EVENT)
+  }
+
+  private schedule(delay: number): void {
+    clearTimeout(this.timer)
+    this.timer = backgroundTimer(() => this.draw(), delay)
+  }
+
+  private draw(): void {
+    this.dirty = false
+    if (!this.frame.hidden) this.schedule(AT_REST)
+    this.survey.update()
+    this.keys.show()
+    this.showDetails()
+    this.timeline.show()
+  }
+
+  private showDetails(): void {
+    this.details.show(this.keys.list.selected as string | undefined, this.survey)
+  }
+}
