@@ -1,1 +1,154 @@
-export {}
+import { computed } from '@preact/signals-core'
+import { useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
+import { cellOf } from '../core/cell.js'
+import type { Key } from '../core/query-key.js'
+import { read } from '../core/read.js'
+import type { Box } from '../core/state.js'
+import { mute } from '../core/transact.js'
+import { defer, noop, quietly } from '../core/util.js'
+import { checkNext, lookAhead, type PagesOptions } from '../signals/next-key.js'
+import { PageList, type Shown } from '../signals/page-list.js'
+import type { Observer } from './observer.js'
+import { useShownFrame } from './use-lagging.js'
+import { useObserver } from './use-observer.js'
+import type { ResourceOptions } from './use-query.js'
+import type { Frame } from './view.js'
+
+/** The options of `useInfiniteQuery`. */
+export interface InfiniteQueryOptions<T = unknown> extends ResourceOptions<T>, PagesOptions<T> {}
+
+/** What `useInfiniteQuery` returns. */
+export interface InfiniteResource<T = unknown> {
+  /** The pages loaded so far, in order. There is always at least one. */
+  readonly pages: readonly T[]
+  /** `next` gives a key for the last page. */
+  readonly hasMore: boolean
+  /** True from `loadMore` until the new page is on screen. */
+  readonly isLoadingMore: boolean
+  /** True from the start of a refetch, async mutation or key change until its result is on screen. */
+  readonly isPending: boolean
+  /** Why a page failed to load, or what `next` threw. */
+  readonly error: unknown
+  /** Adds the next page, and resolves with the list. Its rejection may be ignored. */
+  readonly loadMore: () => Promise<readonly T[]>
+  /** Fetches the pages anew, in order, and shows them together. Its rejection may be ignored. */
+  readonly refetch: () => Promise<readonly T[]>
+}
+
+interface Snapshot {
+  readonly shown: Shown
+  readonly isLoadingMore: boolean
+  readonly isBusy: boolean
+  readonly failure: Box | undefined
+}
+
+/** A list as an external store, with its actions. */
+interface Source extends Pick<InfiniteResource, 'loadMore' | 'refetch'> {
+  readonly subscribe: (notify: () => void) => () => void
+  readonly getSnapshot: () => Snapshot | undefined
+}
+
+function listSource(observer: Observer): Source {
+  const { store, key } = observer
+  const owner = observer as Observer & { readonly options: PagesOptions }
+  const list = mute(store, () => new PageList(cellOf(store, key!), owner, true))
+  const isBusy = computed(() => list.isRefetching.value || list.isMutating.value)
+  const snapshot = computed(() => ({
+    shown: list.shown.value,
+    isLoadingMore: list.isLoadingMore.value,
+    isBusy: isBusy.value,
+    failure: list.failure.value,
+  }))
+  return {
+    subscribe(notify) {
+      // The observer has subscribed just before, and queried the first page if that was due.
+      const deactivate = list.activate()
+      const unsubscribe = snapshot.subscribe(notify)
+      return () => {
+        unsubscribe()
+        deactivate()
+      }
+    },
+    getSnapshot: () => snapshot.peek(),
+    loadMore: () => list.loadMore(),
+    refetch: () => list.refetch(),
+  }
+}
+
+/** Stands in while `keepPrevious` shows the last key's list. */
+function waitingSource(observer: Observer): Source {
+  const { store, key, actions } = observer
+  const asList = (first: Promise<unknown>): Promise<unknown[]> =>
+    quietly(first.then((page) => [page]))
+  return {
+    subscribe: () => noop,
+    getSnapshot: () => undefined,
+    loadMore: () => asList(read(store, key!, { ...observer.options, fresh: false })),
+    refetch: () => asList(actions.refetch()),
+  }
+}
+
+/** Suspends until the first page has a value, then keeps a growing list of pages up to date. */
+export function useInfiniteQuery<T = unknown>(
+  firstKey: Key<T>,
+  options: InfiniteQueryOptions<T>,
+): InfiniteResource<T> {
+  checkNext(options)
+  // The observer tracks no field: it loads the first page, and renders again only for `clear`.
+  const { observer, view, settings, transition } = useObserver(firstKey, options, 'suspend')
+  const { next } = options as PagesOptions
+  const first = view.data!
+  const isOwn = first.owner === observer
+  // One list for each key and each `clear`, made once its first page is there.
+  const source = useMemo(
+    () => (isOwn ? listSource(observer) : waitingSource(observer)),
+    [observer, isOwn, first.epoch],
+  )
+
+  const snapshot = useSyncExternalStore(source.subscribe, source.getSnapshot, () => {
+    // The server sent one page. Where the list is just that, hydrating needs no second render.
+    const now = source.getSnapshot()
+    const pages = now?.shown.pages
+    return pages?.length === 1 && Object.is(pages[0], first.value) ? now : undefined
+  })
+
+  const listed = snapshot?.shown.pages.length ? snapshot.shown : undefined
+  const own = useMemo((): Frame<Shown> => {
+    const pages = [first.value]
+    return { ...first, value: listed ?? { keys: [firstKey], confirmed: pages, pages } }
+  }, [first.owner, first.epoch, listed ?? first])
+  const committed = useRef(own)
+  const frame = isOwn ? own : committed.current
+  const shown = useShownFrame(frame, settings)!
+  useLayoutEffect(() => {
+    committed.current = shown
+  }, [shown])
+
+  const isBusy = !!snapshot?.isBusy
+  const startTransition = transition?.startTransition
+  useLayoutEffect(() => {
+    if (!isBusy || !startTransition) return undefined
+    const { promise, resolve } = defer<void>()
+    startTransition(() => promise)
+    return resolve
+  }, [isBusy, startTransition])
+
+  const isCurrent = shown.owner === observer
+  const ahead = useMemo(
+    () => (isCurrent ? lookAhead(next, shown.value) : { hasMore: false }),
+    [isCurrent, next, shown],
+  )
+  const { pages } = shown.value
+  const isGrowing = isCurrent && pages.length < frame.value.pages.length
+  return {
+    pages,
+    hasMore: ahead.hasMore,
+    isLoadingMore: !!snapshot?.isLoadingMore || isGrowing,
+    isPending: transition
+      ? !!transition.isPending
+      : isBusy || !isCurrent || (shown !== frame && !isGrowing),
+    error: (snapshot?.failure ?? ahead.failure)?.value,
+    loadMore: source.loadMore,
+    refetch: source.refetch,
+  } as InfiniteResource<T>
+}

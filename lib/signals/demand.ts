@@ -1,9 +1,11 @@
+import { signal, type Signal } from '@preact/signals-core'
 import { lookup } from '../core/caches.js'
 import { touch } from '../core/evict.js'
 import { ask } from '../core/read.js'
 import { revalidate } from '../core/request.js'
 import { isExpired } from '../core/state.js'
 import type { Demand, Entry } from '../core/store.js'
+import { transact } from '../core/transact.js'
 import { MAX_DELAY, noop, soon, type Timer } from '../core/util.js'
 import type { ConsumerOptions } from './consumer-options.js'
 import { isHidden, unwatchPage, watchPage, type PageListener } from './page.js'
@@ -22,10 +24,12 @@ export interface Consumer {
 export class KeyDemand implements Demand, PageListener {
   private readonly entry: Entry
   private readonly consumers = new Set<Consumer>()
-  private focusedAt = -Infinity
+  private focusSignal: Signal<number> | undefined
   private pollEvery = Infinity
   private pollTimer: Timer | undefined
-  private pollMissed = false
+  private polledAt = 0
+  /** The interval was worked out in this task, and will be again when the task ends. */
+  private rescheduling = false
   /** A `fresh` request began in this very task, and consumers that arrive with it share it. */
   private renewed = false
 
@@ -34,44 +38,71 @@ export class KeyDemand implements Demand, PageListener {
     watchPage(this)
   }
 
+  /** When focus last revalidated the key. Made on first use, to keep mounting light. */
+  get focusedAt(): Signal<number> {
+    return (this.focusSignal ??= signal(-Infinity))
+  }
+
+  /** Least milliseconds between revalidations by focus; `Infinity` if no consumer wants them. */
+  focusPause(): number {
+    return this.least(({ refetchOnFocus = true, focusInterval = DEFAULT_FOCUS_INTERVAL }) =>
+      refetchOnFocus ? focusInterval : Infinity,
+    )
+  }
+
   /** Adds a consumer. It does not fetch: see `load`. */
   join(consumer: Consumer): void {
     this.consumers.add(consumer)
-    if ((consumer.options.refetchInterval || Infinity) < this.pollEvery) this.schedule()
+    const every = intervalOf(consumer.options)
+    if (every < this.pollEvery) this.pollAt(every)
   }
 
   /** Removes a consumer. A request in flight goes on. */
   leave(consumer: Consumer): void {
-    this.consumers.delete(consumer)
-    if (consumer.options.refetchInterval === this.pollEvery) this.schedule()
-    if (this.consumers.size > 0) return
+    if (!this.consumers.delete(consumer)) return
+    if (this.consumers.size > 0) {
+      if (this.pollEvery < Infinity) this.schedule()
+      return
+    }
     clearInterval(this.pollTimer)
+    this.pollEvery = Infinity
     unwatchPage(this)
     this.entry.demand = undefined
     touch(this.entry)
   }
 
-  /** Queries the key for a consumer that has just become active. */
-  load(options: ConsumerOptions, fresh = options.fresh ?? this.entry.store.settings.fresh): void {
-    const renew = fresh && !(this.renewed && this.entry.state.request)
+  /**
+   * Queries the key for a consumer that has just become active. Returns a promise, which never
+   * rejects, only if the value is yet to be unwrapped from an injected cache.
+   */
+  load(
+    options: ConsumerOptions,
+    fresh = options.fresh ?? this.entry.store.settings.fresh,
+  ): Promise<unknown> | undefined {
+    const { entry } = this
+    const renew = fresh && !(this.renewed && entry.state.request)
     if (renew) {
       this.renewed = true
       soon(() => (this.renewed = false))
     }
-    const promise = ask(this.entry, options, renew)
-    // Our own promises never go unhandled, but one from an injected cache might.
-    if (this.entry.adopting) promise.catch(noop)
+    const promise = ask(entry, options, renew)
+    const outcome = entry.state.request?.outcome
+    // A consumer waits only while it is active, which `entry.demand` already tells.
+    if (outcome?.promise === promise) outcome.callers--
+    else if (entry.adopting) return promise.catch(noop)
+    return undefined
   }
 
   /** Polls at the shortest interval that any consumer asks for. */
   schedule(): void {
-    const every = this.least((options) => options.refetchInterval || Infinity)
-    if (every === this.pollEvery) return
-    this.pollEvery = every
-    this.pollMissed = false
-    clearInterval(this.pollTimer)
-    if (every < Infinity)
-      this.pollTimer = setInterval(() => this.poll(), Math.min(every, MAX_DELAY))
+    // Thousands may leave at once, and looking at all the rest each time would be quadratic.
+    if (this.rescheduling) return
+    this.rescheduling = true
+    this.retime()
+    soon(() => {
+      this.rescheduling = false
+      this.retime()
+    })
   }
 
   refresh(replace?: boolean): Promise<unknown> | undefined {
@@ -90,27 +121,52 @@ export class KeyDemand implements Demand, PageListener {
   }
 
   wake(reconnected: boolean): void {
-    if (this.pollMissed) this.poll()
+    const { store, watchedCell } = this.entry
+    // Timers stand still while a computer sleeps, so both of these go by the wall clock.
+    if (watchedCell && store.timed.has(watchedCell)) watchedCell.isExpired.peek()
+    if (Date.now() - this.polledAt >= this.pollEvery && !isHidden()) {
+      this.pollAt(this.pollEvery)
+      void this.refresh()
+    }
+
     if (this.entry.state.request || !isExpired(lookup(this.entry))) return
     if (reconnected) {
       if (this.any((options) => options.refetchOnConnect ?? true)) void this.refresh()
       return
     }
-    const pause = this.least(({ refetchOnFocus = true, focusInterval = DEFAULT_FOCUS_INTERVAL }) =>
-      refetchOnFocus ? focusInterval : Infinity,
-    )
     if (
       this.any((options) => options.refetchOnFocus ?? true) &&
-      Date.now() - this.focusedAt >= pause
+      // The clock may have been set back.
+      Math.abs(Date.now() - this.focusedAt.peek()) >= this.focusPause()
     ) {
-      this.focusedAt = Date.now()
-      void this.refresh()
+      transact(store, () => {
+        this.focusedAt.value = Date.now()
+        void this.refresh()
+      })
     }
   }
 
+  /** Takes on the shortest interval. Returns whether that is a change. */
+  private retime(): boolean {
+    const every = this.least(intervalOf)
+    const changed = every !== this.pollEvery
+    if (changed) this.pollAt(every)
+    return changed
+  }
+
+  private pollAt(every: number): void {
+    this.pollEvery = every
+    this.polledAt = Date.now()
+    clearInterval(this.pollTimer)
+    if (every < Infinity)
+      this.pollTimer = setInterval(() => this.poll(), Math.min(every, MAX_DELAY))
+  }
+
   private poll(): void {
-    this.pollMissed = isHidden()
-    if (!this.pollMissed) void this.refresh()
+    if ((this.rescheduling && this.retime()) || isHidden()) return
+    if (this.pollEvery > MAX_DELAY && Date.now() - this.polledAt < this.pollEvery) return
+    this.polledAt = Date.now()
+    void this.refresh()
   }
 
   private any(test: (options: ConsumerOptions) => unknown): boolean {
@@ -123,6 +179,10 @@ export class KeyDemand implements Demand, PageListener {
       Infinity,
     )
   }
+}
+
+function intervalOf(options: ConsumerOptions): number {
+  return options.refetchInterval || Infinity
 }
 
 /** Makes `consumer` active on a key, and returns the key's demand, which it must `leave` later. */

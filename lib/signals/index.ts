@@ -1,4 +1,6 @@
 export type { ConsumerOptions } from './consumer-options.js'
+export { createPages, type SignalPages } from './create-pages.js'
 export { createResource, type SignalResource } from './create-resource.js'
 export type { KeySource } from './key-source.js'
+export type { PagesOptions } from './next-key.js'
 export * from './collection/index.js'
