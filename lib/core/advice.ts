@@ -34,7 +34,8 @@ export function adviceFor(name: string, value: unknown): string {
     type: '"items" or "resolvers"',
     event: 'the name of an event, such as "resolved"',
     listener: 'a function',
-    params: 'strings, numbers, booleans, null, Dates or arrays of them',
+    params:
+      'a URLSearchParams, or an object of strings, numbers, booleans, null, Dates or arrays of them',
     refetchOnFocus: flag,
     refetchOnConnect: flag,
     keepPrevious: flag,

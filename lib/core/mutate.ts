@@ -5,7 +5,7 @@ import { touch } from './evict.js'
 import { invalidate } from './invalidate.js'
 import type { MutateOptions } from './options.js'
 import { revalidate } from './request.js'
-import type { Mutation } from './state.js'
+import { pendingAfter, type Mutation } from './state.js'
 import { entryOf, type Entry, type Store } from './store.js'
 import { transact } from './transact.js'
 import { defer, guard, isFunction, isThenable } from './util.js'
@@ -59,7 +59,7 @@ function advance(entry: Entry): void {
     try {
       follow(entry, mutation, run(entry, mutation.update!))
     } catch (error) {
-      fail(entry, mutation, error, remove(entry, mutation))
+      fail(entry, mutation, error)
     }
   }
   const { postponed } = entry
@@ -83,7 +83,7 @@ function run(entry: Entry, update: NonNullable<Mutation['update']>): unknown {
 /** Settles a pending mutation with `result`: now, or when that settles. */
 function follow(entry: Entry, mutation: Mutation, result: unknown): void {
   const succeed = (value: unknown): void => {
-    if (remove(entry, mutation)) confirm(entry, mutation, value)
+    if (counts(entry, mutation)) confirm(entry, mutation, value)
     else mutation.resolve(value)
   }
   if (!isThenable(result)) return succeed(result)
@@ -95,23 +95,19 @@ function follow(entry: Entry, mutation: Mutation, result: unknown): void {
     })
   Promise.resolve(result).then(
     later(succeed),
-    later((error) => fail(entry, mutation, error, remove(entry, mutation))),
+    later((error) => fail(entry, mutation, error)),
   )
 }
 
-/** Takes a mutation off its key. Returns `false` if `clear` did so first: it no longer counts. */
-function remove(entry: Entry, mutation: Mutation): boolean {
-  const { state } = entry
-  if (!state.mutations.includes(mutation)) return false
-  commit(entry, { ...state, mutations: state.mutations.filter((other) => other !== mutation) })
-  touch(entry)
-  return true
+/** A mutation that `clear` has taken off its key changes nothing and announces nothing. */
+function counts(entry: Entry, mutation: Mutation): boolean {
+  return entry.state.mutations.includes(mutation)
 }
 
 function confirm(entry: Entry, mutation: Mutation, value: unknown): void {
   const { options } = mutation
   try {
-    write(entry, 'mutated', value, options)
+    write(entry, 'mutated', value, options, mutation)
   } catch (error) {
     return fail(entry, mutation, error, true)
   }
@@ -120,7 +116,15 @@ function confirm(entry: Entry, mutation: Mutation, value: unknown): void {
   if (options?.invalidate !== undefined) guard(() => invalidate(entry.store, options.invalidate))
 }
 
-function fail(entry: Entry, mutation: Mutation, error: unknown, announce: boolean): void {
+function fail(
+  entry: Entry,
+  mutation: Mutation,
+  error: unknown,
+  announce = counts(entry, mutation),
+): void {
   mutation.reject(error)
-  if (announce) emit(entry.store, entry.key, 'error', error)
+  if (!announce) return
+  commit(entry, { ...entry.state, mutations: pendingAfter(entry.state, mutation) })
+  touch(entry)
+  emit(entry.store, entry.key, 'error', error)
 }

@@ -1,4 +1,4 @@
-import { checkKey, checkOptions, invalid } from './validate.js'
+import { checkKey, invalid } from './validate.js'
 
 declare const valueType: unique symbol
 
@@ -13,14 +13,18 @@ type Param = string | number | bigint | boolean | Date | null | undefined
  */
 export function queryKey<T = unknown>(
   path: string,
-  params?: Readonly<Record<string, Param | readonly Param[]>>,
+  params: Readonly<Record<string, Param | readonly Param[]>> | URLSearchParams = {},
 ): Key<T> {
   checkKey(path)
-  checkOptions(params, Object.create(null) as Record<string, undefined>)
+  const isSearch = params instanceof URLSearchParams
+  // A Map or a FormData has no fields to list, so all of them would share one key.
+  if (!isSearch && (Object(params) !== params || Symbol.iterator in params)) {
+    invalid('params', params)
+  }
   const added = new URLSearchParams()
-  for (const [name, values] of Object.entries(params ?? {})) {
+  for (const [name, values] of isSearch ? params : Object.entries(params)) {
     for (const value of [values].flat()) {
-      if (value instanceof Date) added.append(name, value.toISOString())
+      if (value instanceof Date && !Number.isNaN(+value)) added.append(name, value.toISOString())
       // Every object would read "[object Object]", and so share one key.
       else if (Object(value) === value) invalid('params', value)
       else if (value !== undefined) added.append(name, String(value))

@@ -26,6 +26,8 @@ export interface Data extends Box {
   promise: Promise<unknown> | undefined
   /** Expired by `invalidate` rather than by time. */
   readonly invalidated?: boolean
+  /** For add-ons: the earliest that a value from elsewhere can have been read, if before `updatedAt`. */
+  readonly earliest?: number
   /** Found in an injected cache and not yet unwrapped: only `promise` has the value. */
   readonly foreign?: boolean
 }
@@ -90,6 +92,11 @@ export function visible(state: State): Box | undefined {
 /** Whether a request or a mutation is pending. */
 export function isBusy(state: State): boolean {
   return !!state.request || state.mutations.length > 0
+}
+
+/** The pending mutations other than `settled`. */
+export function pendingAfter(state: State, settled: Mutation | undefined): readonly Mutation[] {
+  return settled ? state.mutations.filter((other) => other !== settled) : state.mutations
 }
 
 /** Whether the value is missing or past its expiry. */

@@ -155,7 +155,7 @@ function receive(store: Store, message: unknown): void {
   const { structuralSharing, expiration } = store.settings
   const fetched = event === 'resolved'
   const value = fetched && structuralSharing && old ? share(old.value, detail) : detail
-  const hints = envelope?.noStore ? { noStore: true } : undefined
+  const hints = { noStore: envelope?.noStore, memo: old?.hints?.memo }
   const freshFor = fetched && !envelope ? (expiration?.(value) ?? DEFAULT_EXPIRATION) : 0
   const data = createData(value, freshFor, hints, envelope?.expiresAt)
   emit(store, key, event, value)

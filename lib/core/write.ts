@@ -5,7 +5,7 @@ import { touch } from './evict.js'
 import type { HydrateOptions } from './options.js'
 import { supersede } from './request.js'
 import { select, isExplicit } from './select.js'
-import { NEVER, type Data, type Hints } from './state.js'
+import { NEVER, pendingAfter, type Data, type Hints, type Mutation } from './state.js'
 import { entryOf, type Entry, type Store } from './store.js'
 import { post } from './tabs.js'
 import { retag } from './tags.js'
@@ -31,12 +31,16 @@ export function tagsFor(
   return isStrings(tags) ? tags : invalid('tags', tags)
 }
 
-/** Stores a confirmed value. With `endRequest`, also takes off the request in flight. */
+/**
+ * Stores a confirmed value. With `endRequest`, also takes off the request in flight. The `settled`
+ * mutation goes in the same commit, so that later updaters never run on a value without its change.
+ */
 export function save(
   entry: Entry,
   data: Data,
   tags: readonly string[] | undefined,
   endRequest: boolean,
+  settled?: Mutation,
 ): void {
   const { state } = entry
   if (tags) retag(entry, tags)
@@ -46,6 +50,7 @@ export function save(
     data,
     failure: undefined,
     request: endRequest ? undefined : state.request,
+    mutations: pendingAfter(state, settled),
   })
   mirrorItem(entry, data)
   if (state.request) mirrorRequest(entry)
@@ -69,13 +74,14 @@ export function write(
   event: 'mutated' | 'hydrated',
   value: unknown,
   options: HydrateOptions | undefined,
+  settled?: Mutation,
 ): Data {
   const { store, key } = entry
   const freshFor = options?.expiration ? options.expiration(value) : 0
   const data = createData(value, freshFor, entry.state.data?.hints)
   const tags = tagsFor(value, options?.tags ?? (entry.tags ? undefined : store.settings.tags))
   const { request } = entry.state
-  save(entry, data, tags, true)
+  save(entry, data, tags, true, settled)
   emit(store, key, event, value)
   post(store, key, event, value)
   supersede(request, value)

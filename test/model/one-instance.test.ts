@@ -218,7 +218,8 @@ class World {
       const cell = this.cells.get(name)
       const signals = this.requests.get(name)
       const same = (what, actual, expected) =>
-        actual === expected || assert.fail(`${what} of "${name}" is ${actual}, not ${expected}`)
+        actual === expected ||
+        assert.fail(`${what} of "${String(name)}" is ${actual}, not ${expected}`)
       same('the visible value', cell.value.value, model.visible)
       same('hasValue', cell.hasValue.value, model.visible !== undefined)
       same('the error', !!cell.error.value, model.failed)

@@ -1,0 +1,80 @@
+import { once } from 'node:events'
+import { createQuery, defaultFetcher, HttpError } from 'cellquery'
+import { expect, test, vi } from 'vitest'
+import { deferred } from '../support/async.ts'
+import { serve } from '../support/server.ts'
+
+const respond = (status, body, headers) =>
+  serve((_, response) => response.writeHead(status, headers).end(body))
+const failureOf = (url) =>
+  createQuery()
+    .query(url)
+    .then(
+      () => 'no failure',
+      (error) => error,
+    )
+
+test('it GETs the key', async () => {
+  const origin = await serve(({ method, url }, response) => response.end(`["${method} ${url}"]`))
+  expect(await createQuery().query(`${origin}/a?b=1`)).toEqual(['GET /a?b=1'])
+})
+
+test.each([
+  ['any content type', 200, '{"city":"Zürich"}', { city: 'Zürich' }],
+  ['a byte-order mark and CRLF', 200, '\uFEFF[\r\n1]\r\n', [1]],
+  ['false', 201, 'false', false],
+  ['an empty body', 200, '', null],
+  ['a blank body', 200, '\r\n', null],
+  ['204', 204, undefined, null],
+])('it reads %s', async (_, status, body, expected) => {
+  const url = await respond(status, body, { 'content-type': 'text/plain' })
+  expect(await createQuery().query(url)).toEqual(expected)
+})
+
+test('a body that is not JSON names the URL and the content type', async () => {
+  const url = await respond(200, '<!doctype html>', { 'content-type': 'text/html' })
+  const { message, cause } = await failureOf(url)
+  expect(message).toContain(url)
+  expect(message).toContain('text/html')
+  expect(cause).toBeInstanceOf(SyntaxError)
+})
+
+test.each([
+  [422, '{"field":"title"}', { field: 'title' }],
+  [502, '<h1>Bad gateway</h1>', '<h1>Bad gateway</h1>'],
+  [304, undefined, null],
+])('status %d is an HttpError', async (status, text, body) => {
+  const url = `${await respond(status, text, { 'x-trace': '7' })}/path`
+  const error = await failureOf(url)
+  expect(error).toBeInstanceOf(HttpError)
+  expect(error).toMatchObject({ name: 'HttpError', status, url, body })
+  expect(error.headers.get('x-trace')).toBe('7')
+  expect(error.message).toMatch(/^Unable to fetch the data: \w/)
+})
+
+test('a body that is cut short fails, and an error keeps its status', async () => {
+  const origin = await serve(({ url }, response) => {
+    response.writeHead(Number(url.slice(1)), { 'content-length': 99 })
+    response.write('12', () => response.destroy())
+  })
+  expect(await failureOf(`${origin}/200`)).toBeInstanceOf(TypeError)
+  expect(await failureOf(`${origin}/503`)).toMatchObject({ status: 503 })
+})
+
+test('abort closes the connection', async () => {
+  const arrived = deferred()
+  const url = await serve((_, response) => arrived.resolve(response))
+  const query = createQuery()
+  const read = query.query(url)
+  const closed = once(await arrived.promise, 'close')
+  query.abort()
+  await expect(read).rejects.toMatchObject({ name: 'AbortError' })
+  await closed
+})
+
+test('the global fetch is looked up per call, and another can be given', async () => {
+  const query = createQuery()
+  vi.stubGlobal('fetch', async () => Response.json('global'))
+  const fetcher = defaultFetcher(async () => Response.json('own'))
+  expect([await query.query('a'), await query.query('b', { fetcher })]).toEqual(['global', 'own'])
+})

@@ -1,0 +1,122 @@
+import { HttpError } from 'cellquery'
+import { expect, test, vi } from 'vitest'
+import { eventLog, NOW, reportedErrors, setup, throwing, useFakeClock } from './support.ts'
+
+useFakeClock()
+
+const down = new Error('down')
+const httpError = (status, headers) => new HttpError(new Response(null, { status, headers }))
+
+/** Fails every attempt. Returns the waits between them. */
+async function waits(options, error = down) {
+  const { query, calls, fail } = setup(options)
+  const read = query.query('k')
+  const found = []
+  for (await fail(error); vi.getTimerCount() > 0; await fail(error)) {
+    const before = Date.now()
+    vi.advanceTimersToNextTimer()
+    found.push(Date.now() - before)
+  }
+  await expect(read).rejects.toBe(error)
+  expect(calls).toHaveLength(found.length + 1)
+  return found
+}
+
+test('there is no retry by default', async () => {
+  expect(await waits({})).toEqual([])
+})
+
+test('the default delay doubles from 1 s to 30 s, less up to a quarter of jitter', async () => {
+  const random = vi.spyOn(Math, 'random').mockReturnValue(0)
+  expect(await waits({ retry: 7 })).toEqual([1000, 2000, 4000, 8000, 16_000, 30_000, 30_000])
+  random.mockReturnValue(0.5)
+  expect(await waits({ retry: 1 })).toEqual([875])
+})
+
+test('functions get the count of failures, from 1, and the error', async () => {
+  const retry = (failures, error) => error === down && failures < 3
+  const retryDelay = (failures, error) => failures * error.message.length
+  expect(await waits({ retry, retryDelay })).toEqual([4, 8])
+})
+
+test.each([
+  [400, 0],
+  [404, 0],
+  [499, 0],
+  [408, 1],
+  [429, 1],
+  [500, 1],
+])('with a count, status %d gets %d retries', async (status, count) => {
+  expect(await waits({ retry: 1 }, httpError(status))).toHaveLength(count)
+})
+
+test('a function may retry a 404', async () => {
+  expect(await waits({ retry: (failures) => failures < 2 }, httpError(404))).toHaveLength(1)
+})
+
+test.each([
+  ['7', [7000]],
+  ['0', [0]],
+  ['300', [300_000]],
+  ['301', []],
+  [new Date(NOW + 60_000).toUTCString(), [60_000]],
+  [new Date(NOW + 3_600_000).toUTCString(), []],
+  [new Date(NOW - 60_000).toUTCString(), [1000]],
+  ['soon', [1000]],
+  ['-5', [1000]],
+])('Retry-After: %s waits %j', async (header, expected) => {
+  vi.spyOn(Math, 'random').mockReturnValue(0)
+  expect(await waits({ retry: 1 }, httpError(429, { 'retry-after': header }))).toEqual(expected)
+})
+
+test('a retryDelay of your own overrides Retry-After', async () => {
+  const error = httpError(503, { 'retry-after': '999' })
+  expect(await waits({ retry: 1, retryDelay: 5 }, error)).toEqual([5])
+})
+
+test('a retry function that throws is reported, and callers get the fetch error', async () => {
+  const errors = reportedErrors()
+  expect(await waits({ retry: throwing('bug') })).toEqual([])
+  expect(errors).toEqual(['bug'])
+})
+
+test('the attempts are one request, and only the last failure counts', async () => {
+  const { query, answer, fail } = setup({ retry: 1, removeOnError: true, stale: false })
+  query.hydrate('k', 'old')
+  const log = eventLog(query)
+  const read = query.query('k')
+  await fail(down)
+  expect(query.query('k')).toBe(read)
+  expect([query.peek('k'), query.cell('k').error.value]).toEqual(['old', undefined])
+  vi.runAllTimers()
+  await answer('new')
+  expect([await read, log]).toEqual(['new', ['refetching:k', 'resolved:k']])
+})
+
+test.each(['abort', 'hydrate', 'clear'])('%s ends the wait for a retry', async (method) => {
+  const { query, calls, fail } = setup({ retry: 1 })
+  void query.query('k')
+  await fail(down)
+  void query[method]('k', 1)
+  vi.advanceTimersByTime(1)
+  expect([vi.getTimerCount(), calls.length]).toEqual([0, 1])
+})
+
+test('offline, the first attempt is made and retries wait for the network', async () => {
+  const page = new EventTarget()
+  vi.stubGlobal('navigator', { onLine: false })
+  vi.stubGlobal('addEventListener', page.addEventListener.bind(page))
+  vi.stubGlobal('removeEventListener', page.removeEventListener.bind(page))
+  const { query, calls, fail } = setup({ retry: 1 })
+  for (const key of ['kept', 'aborted']) {
+    void query.query(key)
+    await fail(down)
+  }
+  vi.runAllTimers()
+  query.abort('aborted')
+  expect(calls).toHaveLength(2)
+  navigator.onLine = true
+  page.dispatchEvent(new Event('online'))
+  page.dispatchEvent(new Event('online'))
+  expect(calls.map(({ key }) => key)).toEqual(['kept', 'aborted', 'kept'])
+})
