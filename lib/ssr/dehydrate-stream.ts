@@ -40,7 +40,6 @@ export function dehydrateStream(query: Query, options?: DehydrateStreamOptions):
   streamed.add(store)
 
   const sender = new Sender(store, options)
-  const done = (): void => sender.stop()
   let used = false
   const createInjector = (): Injector => {
     if (used) throw new TypeError('cellquery: call pipe() or transform() once for each response')
@@ -52,12 +51,12 @@ export function dehydrateStream(query: Query, options?: DehydrateStreamOptions):
     pipe(render, destination) {
       if (!hasMethod(render, 'pipe')) refuse('render', 'what renderToPipeableStream() returns')
       if (!hasMethod(destination, 'write')) refuse('destination', 'a Node response or Writable')
-      pipeNode(render, destination, createInjector(), done)
+      pipeNode(render, destination, createInjector(), sender)
       return destination
     },
     transform(html) {
       if (!hasMethod(html, 'getReader')) refuse('html', 'the awaited renderToReadableStream()')
-      return pipeWeb(html, createInjector(), done)
+      return pipeWeb(html, createInjector(), sender)
     },
   }
 }

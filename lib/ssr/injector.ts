@@ -47,6 +47,11 @@ export class Injector {
     return concat(bytes.subarray(0, gap), this.encoder.encode(script), bytes.subarray(gap))
   }
 
+  /** What can be sent now, without waiting for more HTML. */
+  drain(): Uint8Array {
+    return this.encoder.encode(this.scanner?.atGap ? this.takeScript() : '')
+  }
+
   /** What to send last. */
   end(): Uint8Array {
     const script = this.scanner?.atGap === false ? '' : this.takeScript()

@@ -1,4 +1,5 @@
 import type { Injector } from './injector.js'
+import type { Sender } from './sender.js'
 
 /** What `renderToPipeableStream` returns. */
 export interface Pipeable {
@@ -24,18 +25,18 @@ export function pipeNode(
   render: Pipeable,
   destination: NodeWritable,
   injector: Injector,
-  done: () => void,
+  sender: Sender,
 ): void {
   const send = (bytes: Uint8Array): boolean => bytes.length === 0 || destination.write(bytes)
   const standIn = {
     write: (chunk: Uint8Array | string) => send(injector.write(chunk)),
     end() {
       send(injector.end())
-      done()
+      sender.stop()
       destination.end()
     },
     destroy(error?: Error) {
-      done()
+      sender.stop()
       destination.destroy(error)
     },
     on(event: string, listener: () => void) {
@@ -45,6 +46,10 @@ export function pipeNode(
     },
     flush: () => destination.flush?.(),
   }
-  standIn.on('close', done)
+  standIn.on('close', () => sender.stop())
+  sender.onUrgent = () => {
+    send(injector.drain())
+    destination.flush?.()
+  }
   render.pipe(standIn as never)
 }

@@ -1,32 +1,39 @@
 import type { Injector } from './injector.js'
+import type { Sender } from './sender.js'
 
 /** Passes `html` through `injector`. It reads only when it is read, and forwards cancels and errors. */
 export function pipeWeb(
   html: ReadableStream<Uint8Array>,
   injector: Injector,
-  done: () => void,
+  sender: Sender,
 ): ReadableStream<Uint8Array> {
   const reader = html.getReader()
+  let controller: ReadableStreamDefaultController<Uint8Array>
+  const send = (bytes: Uint8Array): boolean => {
+    if (bytes.length > 0) controller.enqueue(bytes)
+    return bytes.length > 0
+  }
+  sender.onUrgent = () => send(injector.drain())
+
+  async function pull(): Promise<void> {
+    try {
+      for (let next = await reader.read(); !next.done; next = await reader.read()) {
+        if (send(injector.write(next.value))) return
+      }
+      send(injector.end())
+      controller.close()
+    } catch (error) {
+      controller.error(error)
+    }
+    sender.stop()
+  }
+
   return new ReadableStream<Uint8Array>(
     {
-      async pull(controller) {
-        try {
-          for (;;) {
-            const { value } = await reader.read()
-            const bytes = value === undefined ? injector.end() : injector.write(value)
-            if (bytes.length > 0) controller.enqueue(bytes)
-            if (value === undefined) break
-            if (bytes.length > 0) return
-          }
-          done()
-          controller.close()
-        } catch (error) {
-          done()
-          throw error
-        }
-      },
+      start: (given) => void (controller = given),
+      pull,
       cancel(reason) {
-        done()
+        sender.stop()
         return reader.cancel(reason)
       },
     },

@@ -7,8 +7,9 @@ import { guard } from '../core/util.js'
 import { checkOptions } from '../core/validate.js'
 import { checkState } from './format.js'
 import { receiverOf } from './receiver.js'
-import { queueName, type Parcel } from './script.js'
+import { queueName, type Parcel, type ValueParcel } from './script.js'
 import { servedState, stateFor, type Served } from './served.js'
+import { ServerLoads } from './wait-for-server.js'
 
 /** The options of `rehydrateStream`. */
 export interface RehydrateStreamOptions {
@@ -29,15 +30,16 @@ export function rehydrateStream(query: Query, options?: RehydrateStreamOptions):
   // A value that is still on its way predates whatever is done to its key in the meantime.
   const forgotten = new Set<string>()
   const invalidated = new Set<string>()
-  if (globalThis.document?.readyState === 'loading') {
+  const loads = globalThis.document?.readyState === 'loading' ? new ServerLoads(store) : undefined
+  if (loads) {
     const stop = listen(store.taps, (key, event) => {
       if (event === 'forgotten') forgotten.add(key)
       if (event === 'invalidated') invalidated.add(key)
     })
-    document.addEventListener('DOMContentLoaded', stop, { once: true })
+    document.addEventListener('readystatechange', () => (stop(), loads.end()), { once: true })
   }
 
-  const open = ([arrivedAt, flat, late]: Parcel): void => {
+  const receive = ([, arrivedAt, flat, late]: ValueParcel): void => {
     const state: unknown = unflatten(flat)
     checkState(state)
     for (const entry of state.entries) {
@@ -51,6 +53,8 @@ export function rehydrateStream(query: Query, options?: RehydrateStreamOptions):
       .map((entry) => (invalidated.has(entry.key) ? { ...entry, invalidated: true } : entry))
     receiver.take({ ...state, entries }, receiver.date(state, true, arrivedAt))
   }
+  const open = (parcel: Parcel): void =>
+    parcel[0] === 'value' ? receive(parcel) : loads?.hear(parcel)
   const openAll = (parcels: readonly Parcel[]): void =>
     transact(store, () => parcels.forEach((parcel) => guard(() => open(parcel))))
 

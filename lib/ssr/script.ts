@@ -2,10 +2,16 @@ import { isString } from '../core/validate.js'
 import { refuse } from './format.js'
 
 /**
- * Each script adds an array of these to the page's queue: when it ran, a state as `serialize` wrote it, and 1 if
- * hooks that do not suspend were rendered without its values. A wire format: see docs/ssr.md.
+ * When the script ran, a state as `serialize` wrote it, and 1 if hooks that do not suspend were
+ * rendered without its values.
  */
-export type Parcel = readonly [arrivedAt: number, state: unknown[], late: 0 | 1]
+export type ValueParcel = readonly [kind: 'value', arrivedAt: number, state: unknown[], late: 0 | 1]
+
+/** The server has begun to load a key, or has ended and sent whatever it is going to. */
+export type LoadParcel = readonly [kind: 'loading' | 'ended', keyHash: number]
+
+/** Each script adds an array of these to the page's queue. A wire format: see docs/ssr.md. */
+export type Parcel = ValueParcel | LoadParcel
 
 /** Names the global symbol of a page's queue. Unlike a plain name, no element's `id` can shadow it. */
 export function queueName(id: string = ''): string {
@@ -13,9 +19,23 @@ export function queueName(id: string = ''): string {
   return `cellquery.stream:${id}`
 }
 
-/** The source of one parcel. `text` comes from `serialize`, so it is safe as it is. */
-export function parcelSource(text: string, late: boolean): string {
-  return `[Date.now(),${text},${late ? 1 : 0}]`
+/** FNV-1a. A key is not spelt out before it has a value, as `filter` has yet to approve of it. */
+export function hashKey(key: string): number {
+  let hash = 0x811c9dc5
+  for (let index = 0; index < key.length; index++) {
+    hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193)
+  }
+  return hash >>> 0
+}
+
+/** The source of a `ValueParcel`. `text` comes from `serialize`, so it is safe as it is. */
+export function valueParcel(text: string, late: boolean): string {
+  return `["value",Date.now(),${text},${late ? 1 : 0}]`
+}
+
+/** The source of a `LoadParcel`. */
+export function loadParcel(kind: LoadParcel[0], key: string): string {
+  return JSON.stringify([kind, hashKey(key)])
 }
 
 /** Returns a function that wraps parcels in a script, which leaves the DOM as React rendered it. */

@@ -4,7 +4,7 @@ import type { Store } from '../core/store.js'
 import { guard } from '../core/util.js'
 import { dehydrateEntry, type DehydrateOptions } from './dehydrate.js'
 import { isRehydrated } from './receiver.js'
-import { parcelSource } from './script.js'
+import { loadParcel, valueParcel } from './script.js'
 import { serialize } from './serialize.js'
 import { servedState, stateFor, type Served } from './served.js'
 
@@ -21,6 +21,9 @@ const CHANGES = /^(resolved|mutated|hydrated|invalidated)$/
  * one that all the HTML shows, so the browser knows what to hydrate any part of the page with.
  */
 export class Sender {
+  /** Called when the browser may be waiting for what `take` would give. */
+  onUrgent: (() => void) | undefined
+
   private readonly store: Store
   private readonly options: SenderOptions | undefined
   private readonly served = new Map<string, Served>()
@@ -28,6 +31,10 @@ export class Sender {
   private readonly missed = new Set<string>()
   /** Keys whose present value cannot be sent, so that it is reported once. */
   private readonly failed = new Set<string>()
+  /** Keys that a render has begun to wait for. */
+  private readonly wanted = new Set<string>()
+  /** Keys that the browser has been told are loading. */
+  private readonly announced = new Set<string>()
   private readonly changed: Set<string>
   private readonly parcels: string[] = []
   private readonly stopListening: () => void
@@ -39,15 +46,28 @@ export class Sender {
     store.serverState = this.serve
     this.stopListening = listen(store.taps, (key, event) => {
       // What `QueryHydration` stores during the render travels in its props.
-      if (!CHANGES.test(event) || isRehydrated(store.entries.get(key)?.state.data)) return
-      this.changed.add(key)
-      this.failed.delete(key)
+      if (CHANGES.test(event) && !isRehydrated(store.entries.get(key)?.state.data)) {
+        this.changed.add(key)
+        this.failed.delete(key)
+      }
+      if (this.announced.has(key) && !this.isLoading(key)) this.onUrgent?.()
     })
   }
 
   /** The parcels that are waiting to be sent. */
   take(): string[] {
     for (const key of this.changed) this.pack(key)
+    for (const key of this.announced) {
+      if (this.isLoading(key)) continue
+      this.announced.delete(key)
+      this.parcels.push(loadParcel('ended', key))
+    }
+    for (const key of this.wanted) {
+      if (!this.isLoading(key) || this.announced.has(key)) continue
+      this.announced.add(key)
+      this.parcels.push(loadParcel('loading', key))
+    }
+    this.wanted.clear()
     return this.parcels.splice(0)
   }
 
@@ -59,8 +79,12 @@ export class Sender {
 
   private readonly serve = (key: string, suspends = true): State | undefined => {
     if (!this.served.has(key) && !this.failed.has(key)) this.pack(key)
-    if (!this.served.has(key) && !suspends) this.missed.add(key)
+    if (!this.served.has(key)) (suspends ? this.wanted : this.missed).add(key)
     return stateFor(this.served.get(key), suspends)
+  }
+
+  private isLoading(key: string): boolean {
+    return !!this.store.entries.get(key)?.state.request
   }
 
   private pack(key: string): void {
@@ -71,7 +95,7 @@ export class Sender {
       if (!entry) return
       const time = Date.now()
       const late = this.missed.has(key)
-      this.parcels.push(parcelSource(serialize({ version: 1, time, entries: [entry] }), late))
+      this.parcels.push(valueParcel(serialize({ version: 1, time, entries: [entry] }), late))
       if (!this.served.has(key)) this.served.set(key, { state: servedState(entry, time), late })
     } catch (error) {
       this.failed.add(key)

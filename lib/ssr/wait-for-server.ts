@@ -1,0 +1,52 @@
+import { detach, isLive, supersede } from '../core/request.js'
+import type { Request } from '../core/state.js'
+import type { Store } from '../core/store.js'
+import { transact } from '../core/transact.js'
+import { hashKey, type LoadParcel } from './script.js'
+
+/**
+ * Makes a first load wait while the server is loading the same key for this page. React renders a
+ * boundary in the browser if its parent updates before the HTML arrives, and that would fetch again.
+ */
+export class ServerLoads {
+  private readonly store: Store
+  /** The requests that wait for each load, by the hash of its key. */
+  private readonly waiting = new Map<number, Map<Request, () => void>>()
+
+  constructor(store: Store) {
+    this.store = store
+    const { beforeFetch } = store
+    store.beforeFetch = (request, proceed) => {
+      const next = beforeFetch ? () => beforeFetch(request, proceed) : proceed
+      const held = this.mayWait(request) && this.waiting.get(hashKey(request.entry.key))
+      if (held) held.set(request, next)
+      else next()
+    }
+  }
+
+  /** Takes in news from the server. */
+  hear([kind, hash]: LoadParcel): void {
+    if (kind === 'ended') this.release(hash)
+    else if (!this.waiting.has(hash)) this.waiting.set(hash, new Map())
+  }
+
+  /** Nothing more will come. */
+  end(): void {
+    transact(this.store, () => this.waiting.forEach((_, hash) => this.release(hash)))
+  }
+
+  private mayWait({ entry, options }: Request): boolean {
+    return this.waiting.size > 0 && !this.store.epoch && !entry.state.data && !options?.fresh
+  }
+
+  private release(hash: number): void {
+    const held = this.waiting.get(hash)
+    this.waiting.delete(hash)
+    for (const [request, proceed] of held ?? []) {
+      if (!isLive(request)) continue
+      const { data } = request.entry.state
+      if (data && !data.invalidated) supersede(detach(request.entry), data.value)
+      else proceed()
+    }
+  }
+}
