@@ -100,7 +100,11 @@ export function elect(call: Call): Promise<unknown> {
   function take(offered: Answer): void {
     const isLeading = queued.signal.aborted
     if (!meets(offered, need)) return isLeading ? undefined : post({ type: 'want', ...need })
-    if (request) addHints(request, hintsOf(offered))
+    if (request) {
+      addHints(request, hintsOf(offered))
+      // Tab sync ranks an answer by this time, and would otherwise pass it on as newer than it is.
+      Object.assign(request, { startedAt: Math.min(request.startedAt, offered.startedAt) })
+    }
     result.resolve(offered.value)
     if (isLeading) linger(offered)
     else finish()

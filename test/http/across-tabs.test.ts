@@ -1,5 +1,6 @@
 import { createQuery } from 'cellquery'
 import { acrossTabs, httpFetcher } from 'cellquery/http'
+import { persist } from 'cellquery/persist'
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest'
 import { flush, manualFetcher } from '../support/async.ts'
 import wire from './fixtures/tab-messages-v1.json' with { type: 'json' }
@@ -166,4 +167,44 @@ test('reads version 1 of the wire format, hints included, and ignores anything e
 test('refuses bad arguments', () => {
   expect(() => acrossTabs()).toThrow('invalid fetcher: pass')
   expect(() => acrossTabs(fetcher, { scope: 1 })).toThrow('invalid scope: pass')
+})
+
+test('with tab sync, a follower does not pass an old answer on to a tab that needs a new one', async () => {
+  const [leader, strict, follower] = [tab(), tab(), tab()]
+  for (const query of tabs) {
+    query.configure({ broadcast: new BroadcastChannel('sync') })
+    query.subscribeBroadcast()
+    onTestFinished(() => query.broadcast().close())
+  }
+  leader.query('/board')
+  await pass()
+  const result = strict.query('/board', { fresh: true })
+  await pass()
+  follower.query('/board')
+  await pass()
+  calls[0].resolve('old')
+  await pass()
+  await pass()
+  calls[1].resolve('new')
+  expect(await result).toBe('new')
+  await pass()
+  expect(tabs.map((query) => query.peek('/board'))).toEqual(['new', 'new', 'new'])
+})
+
+test.each([
+  ['max-age=60', 2],
+  ['no-store', 0],
+])('with %s, %i of two tabs store the value', async (control, stored) => {
+  const setItem = vi.fn()
+  const storage = { getItem: () => null, setItem, removeItem() {}, keys: () => [] }
+  const fetch = (url, init) => fetcher(url, init)
+  const saves = [1, 2].map(() => persist(tab({}, httpFetcher({ fetch })), { storage }))
+  await Promise.all(saves.map(({ ready }) => ready))
+  const results = tabs.map((query) => query.query('/board'))
+  await pass()
+  calls[0].resolve(Response.json(1, { headers: { 'cache-control': control } }))
+  expect(await Promise.all(results)).toEqual([1, 1])
+  await Promise.all(saves.map((each) => each.flush()))
+  expect(setItem.mock.calls.filter(([name]) => name.includes('board'))).toHaveLength(stored)
+  for (const each of saves) each.stop()
 })

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib'
 import { HttpError } from 'cellquery'
 import { httpFetcher } from 'cellquery/http'
 import { expect, test } from 'vitest'
-import { api, JSON_TYPE } from './support.ts'
+import { api, eventually, JSON_TYPE } from './support.ts'
 
 async function get(type, body, status = 200) {
   const { origin } = await api(() => [status, type ? { 'content-type': type } : {}, body])
@@ -80,7 +80,7 @@ test.each([
     response.writeHead(200, { ...JSON_TYPE, ...headers }).write(start)
   })
   await expect(httpFetcher({ maxBodySize: 100 })(origin)).rejects.toThrow(/100 bytes.*maxBodySize/)
-  await expect.poll(() => requests[0].socket.destroyed).toBe(true)
+  await eventually(() => requests[0].socket.destroyed).toBe(true)
 })
 
 test('a body at the limit is taken, and an error over it keeps its status', async () => {

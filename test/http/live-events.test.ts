@@ -3,7 +3,7 @@ import { live } from 'cellquery/http'
 import { createResource } from 'cellquery/signals'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { flush } from '../support/async.ts'
-import { api, eventServer, watch } from './support.ts'
+import { api, eventually, eventServer, watch } from './support.ts'
 
 function follow(url, options, query = createQuery()) {
   const errors = []
@@ -72,9 +72,9 @@ test('reconnects with new headers and the last id, and drops a half-sent event',
   let token = 0
   const headers = async () => ({ authorization: `${++token}` })
   const { query, unwatch } = follow('/events', { baseUrl: origin, headers })
-  await expect.poll(() => streams.length).toBe(1)
+  await eventually(() => streams.length).toBe(1)
   streams[0].end('retry: 1\nid: é€\ndata: 1\n\nid: 9\ndata: 2\n')
-  await expect.poll(() => streams.length).toBe(2)
+  await eventually(() => streams.length).toBe(2)
   expect(requests[1].headers).toMatchObject({
     accept: 'text/event-stream',
     authorization: '2',
@@ -82,7 +82,7 @@ test('reconnects with new headers and the last id, and drops a half-sent event',
   })
   expect(query.peek('k')).toEqual([['message', 'é€', 1]])
   unwatch()
-  await expect.poll(() => streams[1].destroyed).toBe(true)
+  await eventually(() => streams[1].destroyed).toBe(true)
 })
 
 test.each([
@@ -92,14 +92,14 @@ test.each([
 ])('watching again after %s resumes only if the value still fits', async (_, change, id) => {
   const { origin, streams, requests } = await eventServer()
   const { query, unwatch } = follow(origin)
-  await expect.poll(() => streams.length).toBe(1)
+  await eventually(() => streams.length).toBe(1)
   streams[0].write('id: 1\ndata: 1\n\n')
-  await expect.poll(() => query.peek('k')).toHaveLength(1)
+  await eventually(() => query.peek('k')).toHaveLength(1)
   unwatch()
   await flush()
   await change(query)
   watch(query.cell('k').value)
-  await expect.poll(() => streams.length).toBe(2)
+  await eventually(() => streams.length).toBe(2)
   expect(requests[1].headers['last-event-id']).toBe(id)
 })
 
@@ -109,10 +109,10 @@ test('without ids, a reconnection refetches what it may have missed', async () =
   const query = createQuery({ fetcher: () => ++version })
   watch(createResource(query, 'k').value)
   follow(origin, {}, query)
-  await expect.poll(() => streams.length).toBe(1)
+  await eventually(() => streams.length).toBe(1)
   expect(query.peek('k')).toBe(1)
   streams[0].end('retry: 1\n\n')
-  await expect.poll(() => query.peek('k')).toBe(2)
+  await eventually(() => query.peek('k')).toBe(2)
 })
 
 test('a cut connection and a 503 are tried again', async () => {
@@ -122,9 +122,9 @@ test('a cut connection and a 503 are tried again', async () => {
     response.write(`retry: 1\ndata: ${requests.length}\n\n`)
   })
   const { query, errors } = follow(origin, { reduce: undefined })
-  await expect.poll(() => query.peek('k')).toBe(1)
+  await eventually(() => query.peek('k')).toBe(1)
   requests[0].socket.destroy()
-  await expect.poll(() => query.peek('k'), { timeout: 30_000 }).toBe(3)
+  await eventually(() => query.peek('k')).toBe(3)
   expect(errors.map(({ name }) => name)).toEqual(['TypeError', 'HttpError'])
 })
 

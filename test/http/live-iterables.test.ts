@@ -1,4 +1,4 @@
-import { EventEmitter, on } from 'node:events'
+import { EventEmitter, on, once } from 'node:events'
 import { createQuery } from 'cellquery'
 import { live } from 'cellquery/http'
 import { createResource } from 'cellquery/signals'
@@ -184,4 +184,18 @@ test('refuses bad arguments', () => {
   expect(() => live(query, 1, '/events')).toThrow('invalid key')
   expect(() => live(query, 'k', [1])).toThrow('invalid source: pass')
   expect(() => live(query, 'k', '/events', { events: 'a' })).toThrow('invalid events: pass')
+})
+
+test('an answer that another tab asked for before an event does not undo it', async () => {
+  const [mine, theirs] = [new BroadcastChannel('live'), new BroadcastChannel('live')]
+  onTestFinished(() => [mine, theirs].forEach((channel) => channel.close()))
+  const { query, send } = setUp({}, { broadcast: mine })
+  query.subscribeBroadcast()
+  watch(query.cell('k').value)
+  const answer = deferred()
+  createQuery({ broadcast: theirs }).query('k', { fetcher: () => answer.promise })
+  await send('newer')
+  answer.resolve('older')
+  await once(mine, 'message')
+  expect(query.peek('k')).toBe('newer')
 })

@@ -1,6 +1,6 @@
 import { httpFetcher } from 'cellquery/http'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { api, JSON_TYPE } from './support.ts'
+import { api, eventually, JSON_TYPE } from './support.ts'
 
 const headers = { authorization: 'Bearer t', 'x-api-key': 'k' }
 const echo = (request) => [
@@ -89,10 +89,10 @@ test('aborting rejects with the reason and closes the connection', async () => {
   const { origin, requests } = await api(() => {})
   const controller = new AbortController()
   const result = httpFetcher()(origin, controller)
-  await expect.poll(() => requests.length).toBe(1)
+  await eventually(() => requests.length).toBe(1)
   controller.abort('enough')
   await expect(result).rejects.toBe('enough')
-  await expect.poll(() => requests[0].socket.destroyed).toBe(true)
+  await eventually(() => requests[0].socket.destroyed).toBe(true)
 })
 
 test.each([

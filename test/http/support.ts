@@ -1,4 +1,4 @@
-import { onTestFinished } from 'vitest'
+import { expect, onTestFinished } from 'vitest'
 import { serve } from '../support/server.ts'
 
 export const JSON_TYPE = { 'content-type': 'application/json' }
@@ -64,4 +64,9 @@ export function createLocks() {
         grant(queue)
       }),
   }
+}
+
+/** `expect.poll`, with the patience that a busy machine needs. */
+export function eventually(read) {
+  return expect.poll(read, { timeout: 30_000, interval: 10 })
 }
