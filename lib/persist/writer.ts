@@ -25,6 +25,7 @@ export class Writer {
   private prunedAt = Date.now()
   /** Wipes still listing the records. Writes wait for them, or they might be on the list. */
   private readonly listings = new Set<Promise<void>>()
+  private readonly onDue = (): void => void this.flush()
 
   constructor(policy: Policy, shelf: Shelf, catalog: Catalog) {
     this.policy = policy
@@ -43,7 +44,7 @@ export class Writer {
     this.pending.set(key, snapshot)
     this.catalog.set(key, snapshot)
     if (this.leaving) void this.flush()
-    else this.timer ??= setTimeout(() => void this.flush(), COALESCE_TIME)
+    else if (!this.timer) this.startTimer()
   }
 
   /** Removes a record without delay: to lose a write costs a fetch, but a lost removal shows. */
@@ -91,7 +92,17 @@ export class Writer {
     await this.lanes.drained()
   }
 
+  /**
+   * IndexedDB drops a write begun as late as `pagehide`, so `beforeunload` cuts the wait short. It
+   * is heard only while writes wait, since a listener can keep a page out of the back/forward cache.
+   */
+  private startTimer(): void {
+    this.timer = setTimeout(this.onDue, COALESCE_TIME)
+    globalThis.window?.addEventListener?.('beforeunload', this.onDue)
+  }
+
   private cancelTimer(): void {
+    globalThis.window?.removeEventListener?.('beforeunload', this.onDue)
     clearTimeout(this.timer)
     this.timer = undefined
   }

@@ -39,5 +39,5 @@ Object.assign(window, {
   names: async () =>
     kind === 'indexedDB'
       ? keys()
-      : Array.from({ length: localStorage.length }, (_, index) => localStorage.key(index)).sort(),
+      : Array.from({ length: localStorage.length }, (_, index) => localStorage.key(index)),
 })

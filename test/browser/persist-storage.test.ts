@@ -59,11 +59,9 @@ describe.each(['localStorage', 'indexedDB'])('%s', (kind) => {
       [5, true, true, 255],
     ])
     expect(await page.evaluate(() => errors)).toEqual(['Error'])
-    expect(await page.evaluate(() => query.clear().then(names))).toEqual([
-      'cellquery-theme',
-      'keys',
-      'length',
-    ])
+    expect(new Set(await page.evaluate(() => query.clear().then(names)))).toEqual(
+      new Set(['cellquery-theme', 'keys', 'length']),
+    )
   })
 
   test('hiding the page stores what was waiting', async () => {
@@ -74,6 +72,16 @@ describe.each(['localStorage', 'indexedDB'])('%s', (kind) => {
       query.hydrate('draft', 'typed')
       Object.defineProperty(document, 'visibilityState', { value: 'hidden' })
       document.dispatchEvent(new Event('visibilitychange'))
+    })
+    await expect.poll(() => page.evaluate(() => names())).toEqual(['cellquery#cq:draft'])
+  })
+
+  test('so does starting to leave it, while IndexedDB can still finish a write', async () => {
+    const { page } = await visit(`storage=${kind}`)
+    await page.evaluate(() => {
+      window.setTimeout = () => 0
+      query.hydrate('draft', 'typed')
+      dispatchEvent(new Event('beforeunload'))
     })
     await expect.poll(() => page.evaluate(() => names())).toEqual(['cellquery#cq:draft'])
   })

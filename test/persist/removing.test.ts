@@ -1,3 +1,4 @@
+import { httpFetcher } from 'cellquery/http'
 import { describe, expect, test, vi } from 'vitest'
 import {
   diskWith,
@@ -151,3 +152,14 @@ test.each(['app', 'app:', ''])(
     expect([disk, errors]).toEqual([before, []])
   },
 )
+
+test('a no-store answer stays out of storage with its later edits, and the older record goes', async () => {
+  const disk = await diskWith({ '/a': 'older' })
+  const { query, flush } = load(webStorage(disk))
+  const fetch = async () => Response.json('secret', { headers: { 'cache-control': 'no-store' } })
+  await query.query('/a', { fresh: true, fetcher: httpFetcher({ fetch }) })
+  expect(disk.size).toBe(0)
+  await query.mutate('/a', (value) => `${value}!`)
+  await flush()
+  expect([query.peek('/a'), disk.size]).toEqual(['secret!', 0])
+})
