@@ -53,7 +53,7 @@ export function createPages<T = unknown>(
     return cell && untracked(() => new PageList(cell, consumer, false))
   })
 
-  const { current, content, isLoading, disposal } = follow({
+  const { field, content, isLoading, disposal } = follow({
     store,
     consumer,
     target,
@@ -62,15 +62,17 @@ export function createPages<T = unknown>(
     contentOf: ({ shown }) => (shown.value.pages.length > 0 ? shown.value : undefined),
     onActive: (list) => list.activate(),
   })
-  const ahead = computed(() => lookAhead(consumer.options.next, current()?.shown.value ?? NO_PAGES))
+  const ahead = computed(() =>
+    lookAhead(consumer.options.next, target.value?.shown.value ?? NO_PAGES),
+  )
 
   return {
-    pages: computed(() => (content.value ?? NO_PAGES).pages),
-    hasMore: computed(() => ahead.value.hasMore),
+    pages: field(() => (content.value ?? NO_PAGES).pages),
+    hasMore: field(() => ahead.value.hasMore),
     isLoading,
-    isLoadingMore: computed(() => current()?.isLoadingMore.value ?? false),
-    isRefetching: computed(() => current()?.isRefetching.value ?? false),
-    error: computed(() => (current()?.failure.value ?? ahead.value.failure)?.value),
+    isLoadingMore: field(() => target.value?.isLoadingMore.value ?? false),
+    isRefetching: field(() => target.value?.isRefetching.value ?? false),
+    error: field(() => (target.value?.failure.value ?? ahead.value.failure)?.value),
     loadMore: () => target.peek()?.loadMore() ?? Promise.resolve(NO_PAGES.pages),
     refetch: () => target.peek()?.refetch() ?? Promise.resolve(NO_PAGES.pages),
     ...disposal,

@@ -9,8 +9,6 @@ import { checkConsumerOptions, type ConsumerOptions } from './consumer-options.j
 import { follow, type MaybeDisposable } from './follow.js'
 import { keySignal, type KeySource } from './key-source.js'
 
-export type { MaybeDisposable }
-
 /** The signals and actions of the current key. It fetches while any of its signals is watched. */
 export type SignalResource<T = unknown> = Cell<T> &
   QueryActions<T> &
@@ -38,30 +36,28 @@ export function createResource<T = unknown>(
       return currentKey.peek()
     },
   }
-  const { current, content, isLoading, disposal } = follow({
+  const target = computed(() =>
+    currentKey.value === null ? undefined : cellOf(store, currentKey.value),
+  )
+  const { anchor, field, content, isLoading, disposal } = follow({
     store,
     consumer,
+    target,
     keepPrevious: options?.keepPrevious,
-    target: computed(() =>
-      currentKey.value === null ? undefined : cellOf(store, currentKey.value),
-    ),
     cellOf: (cell) => cell,
     contentOf: (cell) => visible(cell.source.value),
   })
 
-  const field = <Name extends keyof Cell, Fallback>(name: Name, fallback: Fallback) =>
-    computed(() => (current()?.[name] ?? { value: fallback }).value)
-
   return {
     ...createActions(store, consumer),
-    value: computed(() => content.value?.value),
-    hasValue: computed(() => !!content.value),
-    error: field('error', undefined),
-    expiresAt: field('expiresAt', undefined),
-    updatedAt: field('updatedAt', undefined),
-    isExpired: new TimedComputed(() => current()?.isExpired.value ?? true),
-    isRefetching: field('isRefetching', false),
-    isMutating: field('isMutating', false),
+    value: field(() => content.value?.value),
+    hasValue: field(() => !!content.value),
+    error: field(() => target.value?.error.value),
+    expiresAt: field(() => target.value?.expiresAt.value),
+    updatedAt: field(() => target.value?.updatedAt.value),
+    isExpired: new TimedComputed(() => (anchor.value, target.value?.isExpired.value ?? true)),
+    isRefetching: field(() => target.value?.isRefetching.value ?? false),
+    isMutating: field(() => target.value?.isMutating.value ?? false),
     isLoading,
     abort: (reason?: unknown) => abort(store, consumer.key ?? [], reason),
     ...disposal,

@@ -3,7 +3,7 @@ import type { KeyCell } from '../core/cell.js'
 import type { Store } from '../core/store.js'
 import { transact } from '../core/transact.js'
 import { activate, type Consumer } from './demand.js'
-import { whileWatched } from './while-watched.js'
+import { whileWatched, type Lifetime } from './while-watched.js'
 
 /** Has `[Symbol.dispose]` in programs whose `lib` setting knows that symbol. */
 export type MaybeDisposable = typeof Symbol extends { readonly dispose: infer Name extends symbol }
@@ -27,10 +27,8 @@ export interface Subject<Target, Content> {
 }
 
 /** The part that resources and lists of pages have in common. */
-export interface Follower<Target, Content> {
-  /** The current target. Whatever calls this, and is itself watched, keeps the target active. */
-  readonly current: () => Target | undefined
-  /** The current target's content, or with `keepPrevious` the last one's while it loads. */
+export interface Follower<Content> extends Pick<Lifetime, 'anchor' | 'field'> {
+  /** For fields to read: the current content, or with `keepPrevious` the last while it loads. */
   readonly content: ReadonlySignal<Content | undefined>
   readonly isLoading: ReadonlySignal<boolean>
   /** `dispose` under both its names. */
@@ -38,22 +36,20 @@ export interface Follower<Target, Content> {
 }
 
 /** Keeps the target of a changing key active for as long as it is watched. */
-export function follow<Target, Content>(
-  subject: Subject<Target, Content>,
-): Follower<Target, Content> {
+export function follow<Target, Content>(subject: Subject<Target, Content>): Follower<Content> {
   const { store, consumer, contentOf } = subject
   /** The target that has been queried. Until it is the current one, a request is about to start. */
   const queried = signal<Target>()
   /** The last target that had content. After `clear`, its key may hold the next user's. */
   let last: { target: Target; epoch: number } | undefined
 
-  const { alive, dispose } = whileWatched(() => {
+  const { anchor, field, dispose } = whileWatched(() => {
     const stop = effect(() => {
       const target = attempt(subject.target)
       return untracked(() => target && transact(store, () => enter(target)))
     })
     // What was last on show must not depend on which fields happened to be read.
-    const unpin = subject.keepPrevious && effect(() => void attempt(kept))
+    const unpin = subject.keepPrevious && effect(() => void attempt(content))
     return () => {
       if (unpin) unpin()
       stop()
@@ -88,7 +84,7 @@ export function follow<Target, Content>(
     )
   })
 
-  const kept = computed(() => {
+  const content = computed(() => {
     const target = subject.target.value
     const own = target && contentOf(target)
     if (!subject.keepPrevious) return own
@@ -104,9 +100,10 @@ export function follow<Target, Content>(
     })
 
   return {
-    current: () => (alive.value, subject.target.value),
-    content: computed(() => (alive.value, kept.value)),
-    isLoading: computed(() => (alive.value, loading.value)),
+    anchor,
+    field,
+    content,
+    isLoading: field(() => loading.value),
     disposal: { dispose: end, ...(Symbol.dispose && { [Symbol.dispose]: end }) },
   }
 }

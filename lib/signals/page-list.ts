@@ -111,7 +111,7 @@ export class PageList {
       const from = this.chain.value.findIndex(({ cell }, index) =>
         index === 0 ? state.request || postponed : isExpired(lookup(cell.entry)),
       )
-      if (from >= 0 && !this.walk.value) this.go({ from, refetching: true })
+      if (from >= 0 && !this.walk.value?.refetching) this.go({ from, refetching: true })
     })
     return () => {
       this.active = false

@@ -1,35 +1,56 @@
-import { signal, type ReadonlySignal } from '@preact/signals-core'
+import { Computed, signal, type ReadonlySignal } from '@preact/signals-core'
 
 /** Ties some work to whether anything is watching. */
 export interface Lifetime {
-  /** `false` once disposed. Whatever reads it, and is itself watched, keeps the work running. */
-  readonly alive: ReadonlySignal<boolean>
+  /** Never changes. Whatever reads it, and is itself watched, keeps the work running. */
+  readonly anchor: ReadonlySignal<unknown>
+  /** A computed that keeps the work running while it is watched. */
+  readonly field: <T>(compute: () => T) => ReadonlySignal<T>
   /** Stops the work for good. */
   readonly dispose: () => void
+}
+
+/**
+ * Hands the anchor to its reader before it computes. Were the work to start in the middle of the
+ * computation, a fetcher or listener that read this very field would meet a cycle.
+ */
+class Field<T> extends Computed<T> {
+  declare private readonly anchor: ReadonlySignal<unknown>
+
+  constructor(anchor: ReadonlySignal<unknown>, compute: () => T) {
+    super(compute)
+    this.anchor = anchor
+  }
+
+  override get value(): T {
+    return (this.anchor.value, super.value)
+  }
 }
 
 /** Calls `start` when the lifetime gets its first watcher, and its result when the last one goes. */
 export function whileWatched(start: () => () => void): Lifetime {
   let stop: (() => void) | undefined
+  let disposed = false
   const pause = (): void => {
     const running = stop
     stop = undefined
     running?.()
   }
-  const alive = signal(true, {
+  const anchor = signal(undefined, {
     watched() {
-      if (!this.peek()) return
+      if (disposed) return
       stop = start()
       // Starting runs the user's fetcher, which may have disposed of us.
-      if (!this.peek()) pause()
+      if (disposed) pause()
     },
     unwatched: pause,
   })
   return {
-    alive,
+    anchor,
+    field: (compute) => new Field(anchor, compute),
     dispose() {
+      disposed = true
       pause()
-      alive.value = false
     },
   }
 }

@@ -52,7 +52,7 @@ describe.each([
       fallbacks: 0,
       answer: (key, value) => step(() => server.answer(key, value)),
       fail: (key, error) => step(() => server.fail(key, error)),
-      shows: (text) => expect.poll(visibleText, { timeout: 10_000 }).toBe(text),
+      shows: (text) => expect.poll(visibleText, { timeout: 5000 }).toBe(text),
       List,
       show: (children) =>
         step(() =>
@@ -175,6 +175,20 @@ describe.each([
     await app.answer('x', page('x2'))
     await app.shows('a2 x2')
     expect([app.commits, app.asked(), app.list.isPending]).toEqual([['a:a2 x2'], ['a', 'x'], false])
+  })
+
+  it('asks for each page once a walk when answers are instant', async () => {
+    const fetcher = vi.fn((key) => page(`${key}${fetcher.mock.calls.length}`, `${key}+`))
+    const app = setup({ fetcher, expiration: () => 0 })
+    await app.show(<app.List />)
+    await app.shows('a1')
+    await step(() => app.list.loadMore())
+    await step(() => app.query.invalidate())
+    await app.shows('a3 a+4')
+    await app.show(null)
+    await app.show(<app.List />)
+    await app.shows('a5 a+6')
+    expect(fetcher).toHaveBeenCalledTimes(6)
   })
 
   it('keeps the old pages up while a child suspends on a new one', async () => {
