@@ -7,7 +7,7 @@ import { isExpired, type Box, type State } from '../core/state.js'
 import type { Store } from '../core/store.js'
 import { transact } from '../core/transact.js'
 import { defer, noop, rejectQuietly, soon, type Deferred } from '../core/util.js'
-import { activate, type Consumer } from './demand.js'
+import { activate, type Consumer, type KeyDemand } from './demand.js'
 import { nextKey, type PagesOptions, type Trail } from './next-key.js'
 import { recallPages, rememberPages } from './page-memory.js'
 import { PageSlot } from './page-slot.js'
@@ -193,6 +193,9 @@ export class PageList {
       refresh: (replace) => transact(this.store, () => this.refresh(slot, replace)),
     }
     const demand = activate(slot.cell.entry, consumer)
+    // `focusInterval` holds for the whole list, pages that are new to it included.
+    const { focusedAt } = (this.first.entry.demand ?? demand) as KeyDemand
+    demand.focusedAt.value = Math.max(demand.focusedAt.peek(), focusedAt.peek())
     const unsubscribe = slot.cell.source.subscribe(() => this.changed(slot))
     slot.leave = () => {
       slot.leave = undefined

@@ -6,8 +6,22 @@ import { deferred, flush } from '../support/async.ts'
 import { next } from './support.ts'
 
 const STEPS = [
-  ...['loadMore', 'refetch', 'invalidate', 'invalidateOne', 'forgetOne', 'abort', 'clear'],
-  ...['mutate', 'shift', 'toggle', 'answer', 'answer', 'answer', 'fail', 'flush', 'flush'],
+  'loadMore',
+  'refetch',
+  'invalidate',
+  'invalidateOne',
+  'forgetOne',
+  'abort',
+  'clear',
+  'mutate',
+  'shift',
+  'toggle',
+  'answer',
+  'answer',
+  'answer',
+  'fail',
+  'flush',
+  'flush',
 ]
 const steps = fc.array(fc.tuple(fc.constantFrom(...STEPS), fc.nat(5)), {
   maxLength: 40,

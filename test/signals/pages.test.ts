@@ -430,6 +430,19 @@ describe('background revalidation', () => {
     await walk()
     expect([seen, asked()]).toEqual([['a2 b2 c2'], ['a', 'b', 'c']])
   })
+
+  it('keeps to focusInterval when the cursors have moved', async () => {
+    vi.useFakeTimers()
+    vi.stubGlobal('window', new EventTarget())
+    const { asked, answer } = await loaded({ expiration: () => 0 })
+    window.dispatchEvent(new Event('focus'))
+    await answer('a', page('a2', 'x'))
+    await answer('x', page('x2'))
+    vi.advanceTimersByTime(4999)
+    window.dispatchEvent(new Event('focus'))
+    await flush()
+    expect(asked()).toEqual(['a', 'x'])
+  })
 })
 
 describe('keys and lifetime', () => {

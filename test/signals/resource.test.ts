@@ -407,10 +407,11 @@ describe('the end', () => {
   it('lives on while watched, though nothing holds it', async () => {
     const { query, answer } = manualQuery()
     const seen = []
-    void (() => {
+    function watchAndDrop() {
       const { value } = createResource(query, 'k')
       computed(() => value.value).subscribe((now) => seen.push(now))
-    })()
+    }
+    watchAndDrop()
     await answer('k', 1)
     await collectGarbage()
     query.invalidate()
