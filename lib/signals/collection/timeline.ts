@@ -95,9 +95,8 @@ export class Timeline {
     }
     const stamp = this.takeStamp(entry.key)
     const time = stamp ? this.atStamp(stamp) : this.at(data.updatedAt)
-    const { earliest = Infinity } = data as Data & { earliest?: number }
     const start = this.ended?.entry === entry ? this.ended.start : time
-    const since = Math.min(start, clockTime(earliest))
+    const since = Math.min(start, clockTime(data.earliest ?? Infinity))
     this.ended = undefined
     return { time, since }
   }
