@@ -1,4 +1,5 @@
 import {
+  QueryHydration,
   QueryProvider,
   useQueries,
   useQuery,
@@ -47,7 +48,7 @@ function Badge() {
   return <Part id="badge">{useQueryStatus('/api/feed').expiresAt > 0 ? 'loaded' : 'none'}</Part>
 }
 
-export function App({ query }) {
+export function App({ query, state }) {
   // React drops the HTML of boundaries that are still on their way when their parent renders.
   const [, setStamp] = useState()
   useEffect(() => {
@@ -55,16 +56,18 @@ export function App({ query }) {
   }, [])
   return (
     <QueryProvider query={query}>
-      <main>
-        <Badge />
-        <User id="user" />
-        <Suspense fallback={<p>wait</p>}>
-          <Report />
-        </Suspense>
-        <Suspense fallback={<p>wait</p>}>
-          <Feed />
-        </Suspense>
-      </main>
+      <QueryHydration state={state}>
+        <main>
+          <Badge />
+          <User id="user" />
+          <Suspense fallback={<p>wait</p>}>
+            <Report />
+          </Suspense>
+          <Suspense fallback={<p>wait</p>}>
+            <Feed />
+          </Suspense>
+        </main>
+      </QueryHydration>
     </QueryProvider>
   )
 }

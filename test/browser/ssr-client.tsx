@@ -1,5 +1,5 @@
 import { createQuery } from 'cellquery'
-import { rehydrateStream } from 'cellquery/ssr'
+import { deserialize, rehydrateStream } from 'cellquery/ssr'
 import { hydrateRoot } from 'react-dom/client'
 import { App, Document } from './ssr-app.tsx'
 
@@ -7,5 +7,6 @@ const query = (self.query = createQuery())
 rehydrateStream(query)
 
 const root = document.getElementById('root')
-if (root) hydrateRoot(root, <App query={query} />)
+const text = document.getElementById('state')?.textContent
+if (root) hydrateRoot(root, <App query={query} state={text && deserialize(text)} />)
 else hydrateRoot(document, <Document query={query} />)

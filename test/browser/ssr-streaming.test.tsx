@@ -1,5 +1,5 @@
 import { createQuery } from 'cellquery'
-import { dehydrateStream } from 'cellquery/ssr'
+import { dehydrate, dehydrateStream, serialize } from 'cellquery/ssr'
 import { renderToPipeableStream, renderToReadableStream } from 'react-dom/server'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { deferred } from '../support/async.ts'
@@ -29,9 +29,18 @@ const servers = {
       onShellReady: () => dehydrator.pipe(render, response),
     })
   },
-  async 'renderToReadableStream, within a template'(query, dehydrator, response) {
-    const html = await renderToReadableStream(<App query={query} />, options)
-    response.write('<!doctype html><link rel="icon" href="data:,"><div id="root">')
+  async 'renderToReadableStream, within a template, the user coming from QueryHydration'(
+    query,
+    dehydrator,
+    response,
+  ) {
+    const loader = createQuery()
+    loader.hydrate('/api/user', { name: 'member', bio: TEXT }, { expiration: () => HOUR })
+    const state = dehydrate(loader)
+    const html = await renderToReadableStream(<App query={query} state={state} />, options)
+    response.write('<!doctype html><link rel="icon" href="data:,">')
+    response.write(`<script id="state" type="application/json">${serialize(state)}</script>`)
+    response.write('<div id="root">')
     for await (const chunk of dehydrator.transform(html)) response.write(chunk)
     response.end('</div>')
   },
