@@ -35,7 +35,7 @@ async function play(script, clearOnForget) {
   const keyAt = (index) => (index === 0 ? 'first' : `${index}/${shift % 2}`)
   const pageAt = (key) => {
     const index = parseInt(key) || 0
-    return { index, shift, user, after: index < 4 ? keyAt(index + 1) : null }
+    return { key, index, shift, user, after: index < 4 ? keyAt(index + 1) : null }
   }
   const pending = []
   const hold = (value) => {
@@ -88,9 +88,11 @@ async function play(script, clearOnForget) {
   await expect.poll(async () => (await settleAll(), settled), { interval: 1 }).toBe(true)
 
   shift++
-  const invalidating = query.invalidate()
+  const changes = []
+  stops.push(lists[0].pages.subscribe((pages) => changes.push(pages)))
+  const invalidating = query.invalidate().then(() => lists[0].pages.value)
   await settleAll()
-  await invalidating
+  expect(changes.slice(1)).toEqual([await invalidating])
   for (const { pages, error, isLoading, isLoadingMore, isRefetching } of lists) {
     expect([isLoading.value, isLoadingMore.value, isRefetching.value]).not.toContain(true)
     expect(error.value).toBeUndefined()
