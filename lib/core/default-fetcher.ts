@@ -15,8 +15,8 @@ export function defaultFetcher<T = unknown>(
       // A failed response keeps its status, whatever became of its body.
       if (response.ok) {
         if (body === undefined) throw cause
-        const type = response.headers.get('content-type')
-        throw new Error(`Expected JSON from ${key}, got ${type ?? 'no content type'}`, { cause })
+        const type = response.headers.get('content-type') ?? 'no content type'
+        throw new Error(`Invalid JSON from ${key} (${type}): ${String(cause)}`, { cause })
       }
     }
     if (!response.ok) throw new HttpError(response, body, key)

@@ -92,7 +92,7 @@ export interface Store extends Link {
   /** For add-ons: decides when, or whether, a new request calls its fetcher. */
   beforeFetch?: ((request: Request, proceed: () => void) => void) | undefined
   /** For add-ons: the state that a key has in the server's HTML, asked on the server and while hydrating. */
-  serverState?: ((key: string) => State | undefined) | undefined
+  serverState?: ((key: string, suspends: boolean) => State | undefined) | undefined
   /** For add-ons that keep values outside the cache: hears the selector of each forget and invalidate. */
   onSelect?:
     | ((event: 'forgotten' | 'invalidated', selector: Selector | undefined) => void)

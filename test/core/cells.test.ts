@@ -127,10 +127,10 @@ test('a held signal stays right through forget, eviction and collection', async 
       Array.from({ length: 100 }, (_, index) => `${index}`),
       0,
     )
-  for (const remove of [() => query.forget('k'), churn]) {
+  for (const remove of [() => void query.forget('k'), churn]) {
     query.hydrate('k', 1)
     expect(value.value).toBe(1)
-    void remove()
+    remove()
     await collectGarbage()
     expect(value.value).toBeUndefined()
     churn()

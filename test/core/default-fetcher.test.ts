@@ -37,6 +37,7 @@ test('a body that is not JSON names the URL and the content type', async () => {
   expect(message).toContain(url)
   expect(message).toContain('text/html')
   expect(cause).toBeInstanceOf(SyntaxError)
+  expect(message).toContain(cause.message)
 })
 
 test.each([

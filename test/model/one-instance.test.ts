@@ -219,7 +219,7 @@ class World {
       const signals = this.requests.get(name)
       const same = (what, actual, expected) =>
         actual === expected ||
-        assert.fail(`${what} of "${String(name)}" is ${actual}, not ${expected}`)
+        assert.fail(`${what} of "${name}" is ${String(actual)}, not ${String(expected)}`)
       same('the visible value', cell.value.value, model.visible)
       same('hasValue', cell.hasValue.value, model.visible !== undefined)
       same('the error', !!cell.error.value, model.failed)
