@@ -49,7 +49,7 @@ export function quietly<T>(promise: Promise<T>): Promise<T> {
 
 /** Rejects a promise that may have no listener, without an unhandled rejection. */
 export function rejectQuietly(deferred: Deferred, reason: unknown): void {
-  deferred.promise.catch(noop)
+  void quietly(deferred.promise)
   deferred.reject(reason)
 }
 

@@ -62,6 +62,12 @@ export class KeyModel {
     this.request.callers.push(caller)
   }
 
+  /** A consumer is no caller: it waits for a request only while it is active. */
+  activate() {
+    this.usedAt = Date.now()
+    if (this.expired) this.revalidate({})
+  }
+
   leave(caller) {
     if (!this.request?.callers.includes(caller)) return
     caller.expected = 'rejected'

@@ -188,7 +188,7 @@ class World {
     if (!model.active) return this.consumers.get(name)()
     const resource = createResource(this.real, name)
     this.consumers.set(name, resource.value.subscribe(Boolean))
-    model.query({}, {})
+    model.activate()
   }
 
   async time({ ms }) {
@@ -203,7 +203,7 @@ class World {
     for (const name of this.evicted.splice(0)) {
       const model = this.models.get(name)
       const aged = Math.max(model.usedAt, model.expiresAt) + gcTime <= Date.now()
-      assert(model.idle && (aged || held.length > maxEntries), `"${name}" was evicted too soon`)
+      assert(model.idle && (aged || held.length > maxEntries), 'a key was evicted too soon')
       model.forget()
     }
     for (const [name, model] of this.models) {
@@ -218,8 +218,7 @@ class World {
       const cell = this.cells.get(name)
       const signals = this.requests.get(name)
       const same = (what, actual, expected) =>
-        actual === expected ||
-        assert.fail(`${what} of "${name}" is ${String(actual)}, not ${String(expected)}`)
+        actual === expected || assert.fail(`${what} of "${name}" is ${actual}, not ${expected}`)
       same('the visible value', cell.value.value, model.visible)
       same('hasValue', cell.hasValue.value, model.visible !== undefined)
       same('the error', !!cell.error.value, model.failed)
