@@ -82,6 +82,7 @@ function takeEntry(entry: Entry, sent: DehydratedEntry, time: number, arrival: A
   const data: Data = {
     value: local && store.settings.structuralSharing ? share(local.value, sent.value) : sent.value,
     updatedAt: arrival.at - age,
+    earliest,
     expiresAt:
       sent.expiresAt >= NEVER && !invalidated
         ? NEVER

@@ -25,7 +25,7 @@ export function rehydrateStream(query: Query, options?: RehydrateStreamOptions):
   const queue = (page[Symbol.for(queueName(options?.id))] ??= [])
   const receiver = receiverOf(store)
   const served = new Map<string, Served>()
-  store.serverState = (key: string, suspends = true) => stateFor(served.get(key), suspends)
+  store.serverState = (key, suspends) => stateFor(served.get(key), suspends)
 
   // A value that is still on its way predates whatever is done to its key in the meantime.
   const forgotten = new Set<string>()

@@ -14,7 +14,7 @@ export function remember(store: Store, { time, entries }: DehydratedState, late:
     entries.map((entry) => [entry.key, { state: servedState(entry, time), late }]),
   )
   if (!store.serverState) {
-    store.serverState = (key: string, suspends = true) =>
+    store.serverState = (key, suspends) =>
       stateFor(served.get(key) ?? servedLater.get(entryOf(store, key)), suspends)
     return
   }

@@ -77,7 +77,7 @@ export class Sender {
     if (this.store.serverState === this.serve) this.store.serverState = undefined
   }
 
-  private readonly serve = (key: string, suspends = true): State | undefined => {
+  private readonly serve = (key: string, suspends: boolean): State | undefined => {
     if (!this.served.has(key) && !this.failed.has(key)) this.pack(key)
     if (!this.served.has(key)) (suspends ? this.wanted : this.missed).add(key)
     return stateFor(this.served.get(key), suspends)
