@@ -1,0 +1,43 @@
+// Bundles what an app would import from dist/, and holds each bundle to its budget.
+import { gzipSync } from 'node:zlib'
+import { build } from 'esbuild'
+
+const CORE = `export { createQuery } from 'cellquery'`
+const REACT = `${CORE}\nexport { QueryProvider, useQuery } from 'cellquery/react'`
+
+/** Bytes, minified and gzipped, with every dependency but React. */
+const BUNDLES = [
+  { name: 'createQuery', contents: CORE, budget: 7000, folders: ['core'] },
+  {
+    name: 'with QueryProvider and useQuery',
+    contents: REACT,
+    budget: 10_000,
+    folders: ['core', 'signals', 'react'],
+  },
+]
+
+for (const { name, contents, budget, folders } of BUNDLES) {
+  const { outputFiles, metafile } = await build({
+    stdin: { contents, resolveDir: '.' },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    external: ['react'],
+    define: { 'process.env.NODE_ENV': '"production"' },
+    metafile: true,
+    write: false,
+  })
+  const size = gzipSync(outputFiles[0].contents, { level: 9 }).length
+  console.log(`${name}: ${size} bytes (budget ${budget})`)
+
+  const inputs = Object.entries(Object.values(metafile.outputs)[0].inputs)
+  const used = inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0)
+  const allowed = [...folders.map((folder) => `dist/esm/${folder}/`), '@preact/signals-core/']
+  const strays = used.filter(([path]) => !allowed.some((part) => path.includes(part)))
+  for (const [path] of strays) console.error(`  ${path} is in the bundle, but was not imported`)
+  if (size > budget || strays.length > 0) process.exitCode = 1
+
+  if (process.argv.includes('--files')) {
+    for (const [path, { bytesInOutput }] of used) console.log(`  ${bytesInOutput}\t${path}`)
+  }
+}
