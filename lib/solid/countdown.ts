@@ -1,0 +1,51 @@
+import {
+  createComputed,
+  createMemo,
+  createSignal,
+  onCleanup,
+  runWithOwner,
+  type Accessor,
+  type Owner,
+} from 'solid-js'
+import { isServer } from 'solid-js/web'
+import { MAX_DELAY } from '../core/util.js'
+import { createScope } from './scope.js'
+
+/** Whether a moment has come, and the milliseconds left until it does. */
+export type Countdown = [isDue: Accessor<boolean>, dueIn: Accessor<number>]
+
+/**
+ * Counts down to `deadline` in steps of `precision`. It ends on time, and then has no timer. It stops
+ * with the caller's owner or with `resource`, the owner of what it counts for.
+ */
+export function createCountdown(
+  deadline: Accessor<number>,
+  precision: number,
+  resource: Owner | null,
+): Countdown {
+  if (typeof precision !== 'number' || !(precision > 0)) {
+    throw new TypeError('cellquery: invalid precision: pass a number of milliseconds above 0')
+  }
+  return createScope((dispose) => {
+    runWithOwner(resource, () => onCleanup(dispose))
+    return count(deadline, precision)
+  })
+}
+
+function count(deadline: Accessor<number>, precision: number): Countdown {
+  const [remaining, setRemaining] = createSignal(0)
+  createComputed(() => {
+    const at = deadline()
+    let timer: ReturnType<typeof setTimeout> | undefined
+    const tick = (): void => {
+      const left = Math.max(0, at - Date.now())
+      if (left > 0 && left < Infinity && !isServer) {
+        timer = setTimeout(tick, Math.min(left, precision, MAX_DELAY))
+      }
+      setRemaining(left)
+    }
+    onCleanup(() => clearTimeout(timer))
+    tick()
+  })
+  return [createMemo(() => remaining() === 0), remaining]
+}

@@ -1,0 +1,158 @@
+import type { ReadonlySignal } from '@preact/signals-core'
+import {
+  createComputed,
+  createMemo,
+  createResource,
+  createSignal,
+  getOwner,
+  untrack,
+  type Accessor,
+  type Resource,
+} from 'solid-js'
+import { isServer } from 'solid-js/web'
+import { NEVER } from '../core/state.js'
+import {
+  bindActions,
+  Binding,
+  checkKeyFunction,
+  toKey,
+  type BindingActions,
+  type KeyFunction,
+} from '../signals/binding.js'
+import type { KeyDemand } from '../signals/demand.js'
+import { createCountdown } from './countdown.js'
+import { forward } from './forward.js'
+import { createClientResource, createServerResource } from './key-resource.js'
+import { listen } from './listen.js'
+import type { QueryResourceOptions } from './options.js'
+import { useSettings, type Settings } from './query-provider.js'
+import { createScope } from './scope.js'
+
+/** What can be done to a resource's current key, and what is known of it besides its value. */
+export interface QueryResourceActions<T = unknown> extends BindingActions<T> {
+  /** Stops fetching and following for good. Automatic when the owner is disposed. */
+  readonly unsubscribe: () => void
+  /** When the value stops being fresh. */
+  readonly expiration: Accessor<Date | undefined>
+  /** A request is in flight, the first load included. */
+  readonly isRefetching: Accessor<boolean>
+  /** An async mutation is pending. */
+  readonly isMutating: Accessor<boolean>
+  /** Why the last load failed, even if it was a refetch and the data stayed. */
+  readonly error: Accessor<unknown>
+  /** When focus last revalidated the key. */
+  readonly lastFocus: Accessor<Date | undefined>
+  /** Counts down to the value's expiry, in steps of `precision` milliseconds. */
+  readonly createStale: (
+    precision: number,
+  ) => [isStale: Accessor<boolean>, staleIn: Accessor<number>]
+  /** Counts down to when focus may revalidate the key again, in steps of `precision` milliseconds. */
+  readonly createFocusAvailable: (
+    precision: number,
+  ) => [isAvailable: Accessor<boolean>, availableIn: Accessor<number>]
+}
+
+/** What `createQueryResource` returns. */
+export type QueryResource<T = unknown> = [resource: Resource<T>, actions: QueryResourceActions<T>]
+
+/** One key's signals, as Solid's. */
+interface View {
+  readonly resource: Resource<unknown>
+  readonly expiration?: Accessor<Date | undefined>
+  readonly isRefetching?: Accessor<boolean>
+  readonly isMutating?: Accessor<boolean>
+  readonly error?: Accessor<unknown>
+  readonly demand?: Accessor<KeyDemand | undefined>
+  readonly focusedAt?: Accessor<number>
+}
+
+function toAccessor<T>(source: ReadonlySignal<T>): Accessor<T> {
+  const [get, set] = createSignal(source.peek())
+  if (!isServer) listen(source, (value) => set(() => value))
+  return get
+}
+
+function createView(binding: Binding, settings: Settings): View {
+  const { cell } = binding
+  const [demand, setDemand] = createSignal<KeyDemand>()
+  const [focusedAt, setFocusedAt] = createSignal(-Infinity)
+  const resource = isServer
+    ? createServerResource(binding, settings)
+    : createClientResource(binding, settings, () => setDemand(cell.entry.demand as KeyDemand))
+  createComputed(() => demand() && listen(demand()!.focusedAt, setFocusedAt))
+  return {
+    resource,
+    expiration: toAccessor(cell.expiresAt),
+    isRefetching: toAccessor(cell.isRefetching),
+    isMutating: toAccessor(cell.isMutating),
+    error: toAccessor(binding.error),
+    demand,
+    focusedAt,
+  }
+}
+
+/** A key function may throw to say "not yet", as one that reads another resource's fields does. */
+function readKey(key: KeyFunction): string | null {
+  try {
+    return toKey(key())
+  } catch {
+    return null
+  }
+}
+
+function build(
+  key: KeyFunction,
+  options: QueryResourceOptions | undefined,
+  unsubscribe: () => void,
+): QueryResource {
+  const root = getOwner()
+  const settings = useSettings(options)
+  const currentKey = createMemo(() => readKey(key))
+  let last: Binding | undefined
+  const idle: View = { resource: createResource(false, () => undefined)[0] }
+  const view = createMemo((): View => {
+    const [name, current] = [currentKey(), settings()]
+    if (name === null) return idle
+    const binding = (last = new Binding(name, current, last))
+    // A transition runs this memo's own cleanups at once, but its children's only when it ends.
+    // Until then the old key is on screen, and has to hear of a `clear`.
+    return createMemo(() => untrack(() => createView(binding, current)), idle)()
+  }, idle)
+
+  const expiration = (): Date | undefined => view().expiration?.()
+  const focusedAt = (): number => view().focusedAt?.() ?? -Infinity
+  const staleAt = (): number => {
+    const at = expiration()?.getTime() ?? 0
+    return at === NEVER ? Infinity : at
+  }
+  const focusAt = (): number => {
+    const pause = view().demand?.()?.focusPause() ?? Infinity
+    return pause === Infinity ? Infinity : focusedAt() + pause
+  }
+
+  return [
+    forward(() => view().resource),
+    {
+      ...bindActions(() => untrack(() => ({ key: currentKey(), options: settings() }))),
+      unsubscribe,
+      expiration,
+      isRefetching: () => view().isRefetching?.() ?? false,
+      isMutating: () => view().isMutating?.() ?? false,
+      error: () => view().error?.(),
+      lastFocus: () => (focusedAt() > -Infinity ? new Date(focusedAt()) : undefined),
+      createStale: (precision) => createCountdown(staleAt, precision, root),
+      createFocusAvailable: (precision) => createCountdown(focusAt, precision, root),
+    },
+  ]
+}
+
+/** Follows a reactive key as a resource for `<Suspense>` and `<ErrorBoundary>`, with its actions. */
+export function createQueryResource<T = unknown>(
+  key: KeyFunction<T>,
+  options?: QueryResourceOptions<T>,
+): QueryResource<T> {
+  checkKeyFunction(key)
+  return createScope((dispose) =>
+    build(key as KeyFunction, options as QueryResourceOptions | undefined, dispose),
+  ) as QueryResource<T>
+}

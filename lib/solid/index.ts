@@ -1,0 +1,8 @@
+export type { KeyFunction } from '../signals/binding.js'
+export {
+  createQueryResource,
+  type QueryResource,
+  type QueryResourceActions,
+} from './create-query-resource.js'
+export type { QueryResourceOptions } from './options.js'
+export { QueryProvider, useQueryInstance, type QueryProviderProps } from './query-provider.js'

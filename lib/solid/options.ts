@@ -1,0 +1,27 @@
+import { isFunction } from '../core/util.js'
+import { isBoolean } from '../core/validate.js'
+import type { BindingOptions } from '../signals/binding.js'
+import { checkConsumerOptions } from '../signals/consumer-options.js'
+
+/** The options of `createQueryResource`, and the defaults that `QueryProvider` takes. */
+export interface QueryResourceOptions<T = unknown> extends BindingOptions<T> {
+  /**
+   * How new data replaces data on screen: in a transition (`true`, the default), in the one that
+   * a start function from `useTransition` begins, or at once (`false`).
+   */
+  readonly transition?: boolean | ((update: () => void) => unknown) | undefined
+  /** On the server, hold the stream back until this resource has loaded. Default `false`. */
+  readonly deferStream?: boolean | undefined
+}
+
+/** Throws for an option of the wrong type. */
+export function checkResourceOptions(options: QueryResourceOptions | undefined): void {
+  checkConsumerOptions(options)
+  const { transition = true, deferStream = false } = options ?? {}
+  if (!isBoolean(transition) && !isFunction(transition)) {
+    throw new TypeError('cellquery: invalid transition: pass true, false or a start function')
+  }
+  if (!isBoolean(deferStream)) {
+    throw new TypeError('cellquery: invalid deferStream: pass true or false')
+  }
+}
