@@ -1,6 +1,7 @@
 import { createContext, useContext, type TransitionStartFunction } from 'react'
 import { merge } from '../core/options.js'
 import type { Query } from '../core/query.js'
+import { storeOf } from '../core/store.js'
 import { checkOptions, isBoolean, type Rules } from '../core/validate.js'
 import { checkConsumerOptions, type ConsumerOptions } from '../signals/consumer-options.js'
 
@@ -70,5 +71,6 @@ export function useHookOptions(options: object | undefined): HookOptions {
   checkHookOptions(options)
   const merged = merge(useContext(Context), options)
   if (!merged.query) throw ErrNoQueryInstanceFound
+  storeOf(merged.query)
   return merged as HookOptions
 }

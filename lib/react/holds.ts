@@ -34,8 +34,10 @@ export interface Hold {
   failure?: Box
   /** A failure is given to every render until then. */
   keepUntil?: number
-  /** Under `act`, no render has thrown the failure yet. */
+  /** Under `act`, no render has come for the failure yet. */
   unseen?: boolean
+  /** No render came for the outcome in time. */
+  abandoned?: boolean
 }
 
 /** The holds of one instance. */
@@ -69,8 +71,9 @@ export class Holds {
     if (data && !data.foreign && !fresh && (stale || !isExpired(data))) return undefined
 
     // React has gone quiet since these failed, so this render is a new attempt, such as a reset.
-    for (const hold of this.stirred ? [] : this.failed) {
-      if (!hold.unseen && Date.now() >= hold.keepUntil!) this.release(hold)
+    const isReset = held?.failure && !held.unseen
+    for (const hold of this.stirred && !isActing() ? [] : this.failed) {
+      if ((isReset || !hold.unseen) && Date.now() >= hold.keepUntil!) this.release(hold)
     }
     return this.byKey.get(key) ?? this.load(cell, options, fresh)
   }
@@ -83,7 +86,9 @@ export class Holds {
    *                `------------------------- held --------------------------------'
    */
   rethrow(hold: Hold): never {
-    soon(() => (hold.unseen = false))
+    // A render stops at its first failure, and would have met the others.
+    const met = [...this.failed]
+    soon(() => met.forEach((other) => (other.unseen = false)))
     this.stir()
     throw hold.failure!.value
   }
@@ -155,7 +160,10 @@ export class Holds {
   }
 
   private abandon(): void {
-    for (const hold of this.byKey.values()) this.release(hold)
+    for (const hold of this.byKey.values()) {
+      hold.abandoned = true
+      this.release(hold)
+    }
     this.failureCounts.clear()
   }
 }

@@ -9,7 +9,7 @@ import { defer, noop, quietly } from '../core/util.js'
 import { checkNext, lookAhead, type PagesOptions } from '../signals/next-key.js'
 import { PageList, type Shown } from '../signals/page-list.js'
 import type { Observer } from './observer.js'
-import { useLagging } from './use-lagging.js'
+import { useShownFrame } from './use-lagging.js'
 import { useObserver } from './use-observer.js'
 import type { ResourceOptions } from './use-query.js'
 import type { Frame } from './view.js'
@@ -119,8 +119,7 @@ export function useInfiniteQuery<T = unknown>(
   }, [first.owner, first.epoch, listed ?? first])
   const committed = useRef(own)
   const frame = isOwn ? own : committed.current
-  const lagging = useLagging(frame, settings)
-  const shown = lagging?.owner === frame.owner && lagging.epoch === frame.epoch ? lagging : frame
+  const shown = useShownFrame(frame, settings, observer)!
   useLayoutEffect(() => {
     committed.current = shown
   }, [shown])

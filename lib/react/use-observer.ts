@@ -7,8 +7,9 @@ import {
   type QueryTransitionContextValue,
 } from './context.js'
 import { holdsOf, markOpen } from './holds.js'
-import { Observer, type Mode } from './observer.js'
+import { Observer } from './observer.js'
 import type { View } from './view.js'
+import type { Mode } from './viewer.js'
 
 /** Given to `use` when there is nothing to wait for, as React expects the same calls each render. */
 export const OPEN: Promise<unknown> = /* @__PURE__ */ markOpen(/* @__PURE__ */ Promise.resolve())
@@ -30,8 +31,10 @@ export function useEnclosingTransition(
 }
 
 /** Throws the failure of the load that an observer waited for, if it failed. */
-export function throwIfFailed({ hold, store }: Observer): void {
-  if (hold?.failure) holdsOf(store).rethrow(hold)
+export function throwIfFailed({ hold, store }: Observer, committed?: Observer): void {
+  if (!hold?.failure) return
+  if (committed?.store === store) committed.thrown = hold
+  holdsOf(store).rethrow(hold)
 }
 
 /** Subscribes to a key, and in `'suspend'` mode waits until there is something to show. */
@@ -51,7 +54,7 @@ export function useObserver(key: string | null, options: object | undefined, mod
   if (mode === 'suspend') {
     // With `keepPrevious` there is data to show while the hold is pending.
     use(hold && (hold.settled || !view.data) ? hold.gate : OPEN)
-    throwIfFailed(observer)
+    throwIfFailed(observer, committed.current)
   }
 
   const startTransition = transition?.startTransition

@@ -5,9 +5,10 @@ import { invalid, isStrings } from '../core/validate.js'
 import { useHookOptions, type HookOptions } from './context.js'
 import { markOpen, type Hold } from './holds.js'
 import { Observer } from './observer.js'
-import { useLagging } from './use-lagging.js'
+import { keepFrame, useLagging } from './use-lagging.js'
 import { OPEN, throwIfFailed, useEnclosingTransition } from './use-observer.js'
 import type { ResourceOptions } from './use-query.js'
+import type { Frame } from './view.js'
 
 /** The observers of a list of keys, as one external store. */
 interface Group {
@@ -43,6 +44,10 @@ function createGroup(
   }
 }
 
+function sameItems<T>(a: readonly T[], b: readonly T[]): boolean {
+  return a.length === b.length && a.every((item, index) => item === b[index])
+}
+
 /** Joint gates, kept beside one of their holds so that each retry of a render gets the same one. */
 const jointGates = /* @__PURE__ */ new WeakMap<Hold, { holds: Hold[]; gate: Promise<unknown> }[]>()
 
@@ -51,10 +56,7 @@ function jointGate(holds: Hold[]): Promise<unknown> {
   const first = holds[0]
   if (!first) return OPEN
   const known = jointGates.get(first) ?? []
-  const same = known.find(
-    (joint) =>
-      joint.holds.length === holds.length && joint.holds.every((hold, i) => hold === holds[i]),
-  )
+  const same = known.find((joint) => sameItems(joint.holds, holds))
   if (same) return same.gate
   if (holds.every((hold) => hold.settled) || holds.some((hold) => hold.failure)) return OPEN
 
@@ -70,6 +72,13 @@ function jointGate(holds: Hold[]): Promise<unknown> {
   })
   jointGates.set(first, [...known, { holds, gate }])
   return gate
+}
+
+/** Each key that stays in the list keeps its frame on screen. Reuses either list if it can. */
+function keepFrames(onScreen: Frame[], frames: Frame[]): Frame[] {
+  const earlier = new Map(onScreen.map((frame) => [frame.owner, frame]))
+  const kept = frames.map((frame) => keepFrame(earlier.get(frame.owner), frame))
+  return [frames, onScreen].find((list) => sameItems(list, kept)) ?? kept
 }
 
 /** Starts all the keys at once, suspends once, and returns their values in order. */
@@ -97,7 +106,7 @@ export function useQueries(keys: readonly string[], options?: object): unknown[]
   const { observers } = group
   const views = observers.map((observer) => observer.render(settings))
   use(jointGate(observers.flatMap((observer) => observer.hold ?? [])))
-  observers.forEach(throwIfFailed)
+  for (const observer of observers) throwIfFailed(observer, committed.current?.observers[0])
 
   useLayoutEffect(() => {
     committed.current = group
@@ -105,14 +114,9 @@ export function useQueries(keys: readonly string[], options?: object): unknown[]
   })
 
   const frames = useMemo(() => views.map((view) => view.data!), [group, version])
-  const lagging = useLagging(frames, settings)
+  const shown = useLagging(frames, settings, observers, keepFrames)!
   return useMemo(() => {
-    const earlier = new Map(lagging?.map((frame) => [frame.owner, frame]))
-    const shown = new Map<string | null, unknown>()
-    for (const frame of frames) {
-      const old = earlier.get(frame.owner)
-      shown.set(frame.owner.key, (old?.epoch === frame.epoch ? old : frame).value)
-    }
-    return keys.map((key) => shown.get(key))
-  }, [frames, lagging])
+    const values = new Map(shown.map(({ owner, value }) => [owner.key, value]))
+    return keys.map((key) => values.get(key))
+  }, [shown, group])
 }

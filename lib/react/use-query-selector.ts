@@ -1,6 +1,5 @@
-import { useCallback } from 'react'
+import { useCallback, useLayoutEffect, useMemo, useRef } from 'react'
 import { useSyncExternalStoreWithSelector } from 'use-sync-external-store/with-selector'
-import { cellOf } from '../core/cell.js'
 import type { Key } from '../core/query-key.js'
 import { isFunction } from '../core/util.js'
 import { invalid } from '../core/validate.js'
@@ -15,10 +14,23 @@ export interface QuerySelectorOptions<T = unknown, Selected = unknown> extends R
   readonly isEqual?: ((a: Selected, b: Selected) => boolean) | undefined
 }
 
-/** A selected value, with the latest data and function known to give it. */
-interface Selection<T, Selected> extends Frame<Selected> {
-  readonly source: Frame
-  readonly select: (data: T) => Selected
+interface Selection<Selected> {
+  readonly value: Selected
+  /** The latest data known to give it. A new object only for a change that needs a render. */
+  input: Frame
+}
+
+function isSame<Selected>(
+  kept: Selection<Selected>,
+  next: Selection<Selected>,
+  isEqual: (a: Selected, b: Selected) => boolean,
+): boolean {
+  if (kept.input.owner !== next.input.owner || kept.input.epoch !== next.input.epoch) return false
+  const same = isEqual(kept.value, next.value)
+  if (same || Object.is(kept.input.value, next.input.value)) {
+    next.input = Object.assign(kept.input, next.input)
+  }
+  return same
 }
 
 /** Suspends until a key has a value, returns part of it, and renders only when that part changes. */
@@ -34,31 +46,31 @@ export function useQuerySelector<T = unknown, Selected = unknown>(
   // The observer tracks no field, so by itself it renders only for `clear`.
   const { observer, view, settings } = useObserver(key, options, 'suspend')
   const rendered = view.data!
-  const selection = useSyncExternalStoreWithSelector(
-    useCallback(
-      (notify: () => void) => cellOf(observer.store, key).source.subscribe(notify),
-      [observer, key],
+  const selection = useSyncExternalStoreWithSelector<Frame, Selection<Selected>>(
+    useCallback((notify: () => void) => observer.cell!.source.subscribe(notify), [observer]),
+    ...useMemo(
+      () =>
+        [
+          () => observer.look().data ?? rendered,
+          () => rendered,
+          (frame: Frame) => ({ value: select(frame.value as T), input: { ...frame } }),
+          (kept: Selection<Selected>, next: Selection<Selected>) => isSame(kept, next, isEqual),
+        ] as const,
+      [observer, rendered, select, isEqual],
     ),
-    () => observer.look().data ?? rendered,
-    () => rendered,
-    (source): Selection<T, Selected> => ({
-      ...source,
-      source,
-      select,
-      value: select(source.value as T),
-    }),
-    (kept, next) => {
-      const same =
-        kept.owner === next.owner && kept.epoch === next.epoch && isEqual(kept.value, next.value)
-      if (same) Object.assign(kept, { source: next.source, select: next.select })
-      return same
-    },
   )
 
   // Only the data may lag. A new `select` applies at once, to the data that is on screen.
-  const shown = useShownFrame(selection, settings)!
-  if (shown.source === selection.source) return selection.value
-  if (shown.select === select) return shown.value
-  const reselected = select(shown.source.value as T)
-  return isEqual(shown.value, reselected) ? shown.value : reselected
+  const input = useShownFrame(selection.input, settings, observer)!
+  const onScreen = useRef({ select, value: selection.value })
+  let { value } = selection
+  if (input !== selection.input) {
+    const last = onScreen.current
+    value = last.select === select ? last.value : select(input.value as T)
+    if (isEqual(last.value, value)) value = last.value
+  }
+  useLayoutEffect(() => {
+    onScreen.current = { select, value }
+  })
+  return value
 }

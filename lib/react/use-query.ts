@@ -21,6 +21,8 @@ export interface Resource<T = unknown> extends BasicResource<T>, Status, QueryAc
   readonly error: unknown
 }
 
+const URGENT = { transition: false }
+
 /** The data that belongs on screen, and whether newer data is on its way there. */
 export function useBasicResource({
   observer,
@@ -28,9 +30,9 @@ export function useBasicResource({
   settings,
   transition,
 }: Observed): BasicResource {
-  const lagging = useShownFrame(view.data, settings)
   // Data that nobody has read is not on screen, so there is nothing to keep there.
-  const shown = observer.isTracked('data') ? lagging : view.data
+  const lagWith = observer.isTracked('data') ? settings : URGENT
+  const shown = useShownFrame(view.data, lagWith, observer)
   return {
     data: shown?.value,
     isPending: transition ? !!transition.isPending : view.isPending || shown !== view.data,

@@ -1,9 +1,9 @@
 import type { Box } from '../core/state.js'
-import type { Observer } from './observer.js'
+import type { Viewer } from './viewer.js'
 
 /** A value, with what tells whether it may stand in for a later one. */
 export interface Frame<T = unknown> extends Box<T> {
-  readonly owner: Observer
+  readonly owner: Viewer
   readonly epoch: number
 }
 
