@@ -1,5 +1,4 @@
 import { useContext, useMemo, useState, useSyncExternalStore, type ReactNode } from 'react'
-import type { State } from '../core/state.js'
 import { storeOf, type Store } from '../core/store.js'
 import { mute } from '../core/transact.js'
 import { noop } from '../core/util.js'
@@ -8,6 +7,7 @@ import { receiverOf } from '../ssr/receiver.js'
 import { remember } from '../ssr/remember.js'
 import { servedState } from '../ssr/served.js'
 import { Context, useQueryInstance, type ContextValue, type QueryInstance } from './context.js'
+import type { Served } from './observer.js'
 
 /** The props of `QueryHydration`. */
 export interface QueryHydrationProps extends QueryInstance {
@@ -16,8 +16,7 @@ export interface QueryHydrationProps extends QueryInstance {
   readonly children?: ReactNode
 }
 
-type ServerState = (store: Store, key: string) => State | undefined
-type ServingContext = ContextValue & { readonly serverState?: ServerState }
+type ServingContext = ContextValue & Served
 
 /** The states that each instance has been given. Rendering one again must not undo a `forget`. */
 const applied = /* @__PURE__ */ new WeakMap<Store, WeakSet<DehydratedState>>()
