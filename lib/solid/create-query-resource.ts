@@ -112,8 +112,8 @@ function build(
   const idle: View = { resource: createResource(false, () => undefined)[0] }
   const view = createMemo((): View => {
     const [name, current] = [currentKey(), settings()]
-    if (name === null) return idle
-    const binding = (last = new Binding(name, current, last))
+    const binding = (last = name === null ? undefined : new Binding(name, current, last))
+    if (!binding) return idle
     // A transition runs this memo's own cleanups at once, but its children's only when it ends.
     // Until then the old key is on screen, and has to hear of a `clear`.
     return createMemo(() => untrack(() => createView(binding, current)), idle)()

@@ -1,6 +1,5 @@
 import type { ReadonlySignal } from '@preact/signals-core'
-import { onMount, untrack } from 'svelte'
-import { toStore } from 'svelte/store'
+import { untrack } from 'svelte'
 import type { Cell } from '../core/cell.js'
 import { storeOf } from '../core/store.js'
 import { isFunction, isThenable, noop } from '../core/util.js'
@@ -14,7 +13,9 @@ import {
   type KeyFunction,
 } from '../signals/binding.js'
 import { withContext } from './context.js'
+import { createTrigger, type Trigger } from './tracking.js'
 import { View } from './view.js'
+import { trackViews } from './views.js'
 
 /** The options of `createQueryResource`. */
 export interface QueryResourceOptions<T = unknown> extends BindingOptions<T> {
@@ -52,23 +53,6 @@ export interface QueryResource<T = unknown> extends BindingActions<T> {
   readonly updatedAt: Date | undefined
 }
 
-/** Runs `track` as an effect while the component being set up, if there is one, is mounted. */
-function whileMounted(track: () => void): void {
-  const effect = (): void => {
-    try {
-      track()
-    } catch {
-      // Readers of the fields get this error, where a boundary can catch it.
-    }
-  }
-  try {
-    // `toStore` is how code that is not compiled gets an effect.
-    onMount(() => toStore(effect).subscribe(noop))
-  } catch {
-    // There is no component, so only the effects that read the resource keep it active.
-  }
-}
-
 /** Follows a reactive key, and keeps it up to date while its component or a reader is mounted. */
 export function createQueryResource<T = unknown>(
   key: KeyFunction<T>,
@@ -80,67 +64,57 @@ export function createQueryResource<T = unknown>(
   const { epoch } = store
   const initialData: unknown = options?.initialData
   const currentKey = (): string | null => toKey((key as KeyFunction)())
-  /** More than one while Svelte keeps the old key on screen until an `await` for the new one ends. */
-  const active = new Map<string, View>()
-  let last: View | undefined
 
-  function initialFor(name: string): unknown {
+  function initialFor(name: string, isFirst: boolean): unknown {
     if (isFunction(initialData)) return (initialData as (key: string) => unknown)(name)
-    return last || store.epoch !== epoch ? undefined : initialData
+    return isFirst && store.epoch === epoch ? initialData : undefined
   }
 
-  function open(name: string): View {
+  const current = trackViews(currentKey, (name, last) => {
     const binding = new Binding(name, settings, last?.ended ? undefined : last?.binding)
-    const initial = initialFor(name)
+    const initial = initialFor(name, !last)
     if (isThenable(initial)) {
       throw new TypeError('cellquery: invalid initialData: pass a value, not a promise')
     }
     if (initial !== undefined) binding.seed(initial)
-    const view: View = new View(binding, (isActive) => {
-      if (isActive) active.set(name, view)
-      else if (active.get(name) === view) active.delete(name)
-    })
-    return view
-  }
+    return new View(binding)
+  })
 
-  /** Calls the key function in the reader's own effect, so no field ever lags behind the key. */
-  function current(): View | undefined {
-    const name = currentKey()
-    if (name === null) return undefined
-    if (last?.binding.key !== name || last.ended) {
-      last = active.get(name) ?? untrack(() => open(name))
-    }
-    return last
-  }
+  /** One per field, so that an effect runs again only for the fields that it reads. */
+  const triggers: Record<string, Trigger> = {}
 
-  function field<Value>(pick: (view: View) => ReadonlySignal<Value>): Value | undefined {
+  function field<Value>(
+    name: string,
+    pick: (view: View) => ReadonlySignal<Value>,
+  ): Value | undefined {
     const view = current()
-    return view?.read(pick(view))
+    const trigger = (triggers[name] ??= createTrigger())
+    trigger.track()
+    view?.watch(pick(view), trigger.fire)
+    return view && pick(view).peek()
   }
 
   const cellField = <Name extends keyof Cell>(name: Name) =>
-    field<unknown>((view) => view.binding.cell[name]) as Cell[Name]['value'] | undefined
+    field<unknown>(name, (view) => view.binding.cell[name]) as Cell[Name]['value'] | undefined
 
   const never = new Promise<never>(noop)
-  whileMounted(() => current()?.hold())
 
   const resource: QueryResource = {
     ...bindActions(() => ({ key: untrack(currentKey), options: settings })),
     get data() {
-      return field((view) => view.data)
+      return field('data', (view) => view.data)
     },
     get hasData() {
-      return field((view) => view.hasData) ?? false
+      return field('hasData', (view) => view.hasData) ?? false
     },
     get promise() {
-      const view = current()
-      return view ? view.awaitable() : never
+      return field('promise', (view) => view.binding.phase) ? current()?.awaitable() : never
     },
     get error() {
-      return field((view) => view.binding.error)
+      return field('error', (view) => view.binding.error)
     },
     get isLoading() {
-      return field((view) => view.binding.isLoading) ?? false
+      return field('isLoading', (view) => view.binding.isLoading) ?? false
     },
     get isRefetching() {
       return cellField('isRefetching') ?? false

@@ -1,51 +1,49 @@
 import { computed, type ReadonlySignal } from '@preact/signals-core'
-import { untrack } from 'svelte'
-import { createSubscriber } from 'svelte/reactivity'
 import { noop } from '../core/util.js'
 import type { Binding } from '../signals/binding.js'
 import { lazyPromise } from './lazy-promise.js'
 
-/** One key of a resource. It is active from the first effect that reads it until the last one ends. */
+/** One key of a resource. It is active for as long as anything retains it. */
 export class View {
   readonly binding: Binding
   readonly data: ReadonlySignal<unknown>
   readonly hasData: ReadonlySignal<boolean>
-  /** Makes the running effect, if there is one, keep the key active. */
-  readonly hold: () => void
   /** It has been active and no longer is, so it may have missed changes. */
   ended = false
 
   private holders = 0
   private deactivate = noop
-  private readonly onToggle: (active: boolean) => void
-  /** One per signal, so that an effect runs again only for the fields that it reads. */
-  private readonly subscribers = new Map<ReadonlySignal<unknown>, () => void>()
+  private readonly watched = new Map<ReadonlySignal<unknown>, () => void>()
 
-  constructor(binding: Binding, onToggle: (active: boolean) => void) {
+  constructor(binding: Binding) {
     const { phase } = binding
     this.binding = binding
-    this.onToggle = onToggle
     this.hasData = computed(() => phase.value.status === 'ready')
     this.data = computed(() => (this.hasData.value ? phase.value.value : undefined))
-    this.hold = createSubscriber(() => this.retain())
   }
 
-  /** A signal's value, which the running effect then depends on. */
-  read<T>(source: ReadonlySignal<T>): T {
-    this.hold()
-    let subscribe = this.subscribers.get(source)
-    if (!subscribe) {
-      subscribe = createSubscriber((update) => {
-        let isChange = false
-        // Untracked, since Svelte forbids state changes in a template, and one may call `query()`.
-        const stop = source.subscribe(() => isChange && untrack(update))
-        isChange = true
-        return stop
-      })
-      this.subscribers.set(source, subscribe)
+  /** Keeps the key active until the result is called. */
+  retain(): () => void {
+    if (this.holders === 0) this.deactivate = this.binding.activate()
+    this.ended = false
+    this.holders++
+    return () => {
+      if (--this.holders > 0) return
+      for (const stop of this.watched.values()) stop()
+      this.watched.clear()
+      this.deactivate()
+      this.ended = true
     }
-    subscribe()
-    return source.peek()
+  }
+
+  /** Calls `onChange` when a signal changes, while the view is active. One listener per signal. */
+  watch(source: ReadonlySignal<unknown>, onChange: () => void): void {
+    if (this.holders === 0 || this.watched.has(source)) return
+    const stop = source.subscribe(() => {
+      // The first call, made at once, is no change.
+      if (this.watched.has(source)) onChange()
+    })
+    this.watched.set(source, stop)
   }
 
   /**
@@ -53,31 +51,11 @@ export class View {
    * swap in its pending block for a moment, which would remount the content on every update.
    */
   awaitable(): unknown {
-    const phase = this.read(this.binding.phase)
-    if (phase.status === 'ready') return phase.value
-    return this.holders > 0 ? this.binding.settled() : this.loadOnDemand()
-  }
-
-  private retain(): () => void {
-    if (this.holders === 0) {
-      this.deactivate = this.binding.activate()
-      this.ended = false
-      this.onToggle(true)
-    }
-    this.holders++
-    return () => {
-      if (--this.holders > 0) return
-      this.deactivate()
-      this.ended = true
-      this.onToggle(false)
-    }
-  }
-
-  /**
-   * With no effect to start the load, waiting for the value does. On the server, `{#await}` only
-   * attaches an error handler and moves on, and so makes no request that nobody would use.
-   */
-  private loadOnDemand(): Promise<unknown> {
+    const { status, value } = this.binding.phase.peek()
+    if (status === 'ready') return value
+    if (this.holders > 0) return this.binding.settled()
+    // With no effect to start the load, waiting for the value does. On the server `{#await}` does
+    // not wait, and so makes no request that nobody would use.
     return lazyPromise(() => {
       const release = this.retain()
       const promise = this.binding.settled()

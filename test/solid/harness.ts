@@ -17,6 +17,7 @@ export async function load(file, plugin, options = {}) {
     format: 'cjs',
     alias: aliases,
     conditions: ['development'],
+    supported: { 'dynamic-import': false },
     plugins: [plugin],
     ...options,
   })

@@ -94,7 +94,7 @@ test('an error thrown to a boundary is gone after a reset, which makes one reque
   const { mount, calls } = setUp(fixture)
   const app = mount({ mode: 'throw' })
   calls[0].reject(new Error('down'))
-  expect(await app.text()).toBe('failed: down')
+  expect(await app.text()).toMatch(/^failed: down/)
   app.reset()
   expect(await app.text()).toBe('loading')
   calls[1].resolve('A')

@@ -26,6 +26,30 @@ test('a component keeps its key active, read or not, until it is unmounted', asy
   expect([calls.length, vi.getTimerCount()]).toEqual([3, 0])
 })
 
+test('a request that one component starts while rendering reaches another', async () => {
+  const { query, mount } = setUp(fixture)
+  query.hydrate('b', 'B', { expiration: () => 1000 })
+  const watcher = mount({ key: 'b', mode: 'flags' })
+  const starter = mount({ options: { fresh: true } })
+  expect(await watcher.text()).toBe('')
+  starter.setKey('b')
+  expect([await watcher.text(), await starter.text()]).toEqual(['isRefetching', 'loading'])
+})
+
+test('outside a component it follows its key after the first reader has gone', async () => {
+  const { query, calls } = setUp(fixture)
+  const key = fixture.state('a')
+  const item = fixture.createQueryResource(() => key.value, { query })
+  const [stopFirst, stopSecond] = [1, 2].map(() => fixture.watch(() => item.data))
+  calls[0].resolve('A')
+  stopFirst()
+  key.value = 'b'
+  await flush()
+  void query.invalidate('a')
+  expect(calls.map((call) => call.key)).toEqual(['a', 'b'])
+  stopSecond()
+})
+
 test('unmounting stops the timer behind isExpired', async () => {
   const { query, mount } = setUp(fixture)
   query.hydrate('a', 'A', { expiration: () => 1000 })

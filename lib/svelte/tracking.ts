@@ -1,0 +1,38 @@
+import { onMount, untrack } from 'svelte'
+import { createSubscriber } from 'svelte/reactivity'
+import { toStore } from 'svelte/store'
+import { noop } from '../core/util.js'
+
+/** Something that effects can depend on. */
+export interface Trigger {
+  /** Makes the running effect, if there is one, depend on it. */
+  readonly track: () => void
+  /** Runs those effects again. */
+  readonly fire: () => void
+}
+
+/** Makes a trigger. */
+export function createTrigger(): Trigger {
+  let update = noop
+  return {
+    track: createSubscriber((notify) => {
+      update = notify
+    }),
+    // Untracked, since Svelte forbids state changes in a template, and one may start a request.
+    fire: () => untrack(update),
+  }
+}
+
+/** Runs `action` as an effect until the result is called. Uncompiled code has no other `$effect`. */
+export function startEffect(action: () => void): () => void {
+  return toStore(action).subscribe(noop)
+}
+
+/** Runs `action` as an effect while the component being set up, if there is one, is mounted. */
+export function whileMounted(action: () => void): void {
+  try {
+    onMount(() => startEffect(action))
+  } catch {
+    // Svelte has no other way to tell that no component is being set up.
+  }
+}
