@@ -5,7 +5,7 @@ import { ask } from '../core/read.js'
 import { isExpired, type Box } from '../core/state.js'
 import type { Store } from '../core/store.js'
 import { backgroundTimer, noop, soon, type Timer } from '../core/util.js'
-import { isActing, whenQuiet } from './quiet.js'
+import { isActing, untilQuiet } from './quiet.js'
 
 /** How long after the last suspended load ended its render counts as abandoned. */
 const ABANDONED_AFTER = 5000
@@ -144,10 +144,9 @@ export class Holds {
     this.postponeAbandoning()
     const stirred = (this.stirred = this.failed.size > 0 && !isActing() ? {} : undefined)
     if (!stirred) return
-    whenQuiet(
-      () => this.stirred === stirred && this.failed.size > 0,
-      () => (this.stirred = undefined),
-    )
+    void untilQuiet(() => this.stirred === stirred && this.failed.size > 0).then(() => {
+      if (this.stirred === stirred) this.stirred = undefined
+    })
   }
 
   private postponeAbandoning(): void {

@@ -5,7 +5,9 @@ import type { Observer } from './observer.js'
 /** A hook whose committed data is behind the cache. */
 export interface Lagger {
   /** Its last render had the new data, and has yet to commit. */
-  isCatchingUp?: boolean
+  isCatchingUp: boolean
+  /** Joins the transition in which the key's readers catch up together. */
+  readonly join: () => void
   /** Shows the new data urgently. */
   readonly hurry: () => void
 }
@@ -15,8 +17,10 @@ const byCell = /* @__PURE__ */ new WeakMap<KeyCell, Set<Lagger>>()
 /** Lists a lagger under the keys of `observers`, until the result is called. */
 export function enlist(lagger: Lagger, observers: readonly Observer[]): () => void {
   const lists = observers.map(({ cell }) => {
-    const list = byCell.get(cell!) ?? new Set()
-    byCell.set(cell!, list)
+    let list = byCell.get(cell!)
+    if (!list) byCell.set(cell!, (list = new Set()))
+    if (list.size === 1) for (const first of list) first.join()
+    if (list.size > 0) lagger.join()
     return list.add(lagger)
   })
   return () => lists.forEach((list) => list.delete(lagger))

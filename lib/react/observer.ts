@@ -29,6 +29,7 @@ export class Observer extends Tracker {
   /** The next subscription need not query, as the key has just been loaded for it. */
   private answered = false
   private hydrating = false
+  private lastNotify: (() => void) | undefined
   private demand: KeyDemand | undefined
   private stopClock: (() => void) | undefined
   private startTransition: TransitionStartFunction | undefined
@@ -49,7 +50,7 @@ export class Observer extends Tracker {
   /** For `useSyncExternalStore`. The key is in active use while subscribed. */
   readonly subscribe = (notify: () => void): (() => void) => {
     const { cell } = this
-    this.notify = notify
+    this.notify = this.lastNotify = notify
     if (cell && this.mode !== 'watch') {
       this.demand = activate(cell.entry, this)
       // A render in a hidden `<Activity>` may have got its answer long before it is shown.
@@ -122,6 +123,8 @@ export class Observer extends Tracker {
     if (reschedule) this.demand?.schedule()
     this.syncTransition()
     this.releaseHold()
+    // An `<Activity>` subscribes again only after it is painted, too late for data that was cleared.
+    if (!this.notify) this.lastNotify?.()
     // With `keepPrevious` nothing has suspended, so React will not know when the load ends.
     if (!this.ready) void this.hold?.gate.then(() => this.rerender())
   }

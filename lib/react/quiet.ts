@@ -6,17 +6,28 @@ export function isActing(): boolean {
   return !!(globalThis as { IS_REACT_ACT_ENVIRONMENT?: boolean }).IS_REACT_ACT_ENVIRONMENT
 }
 
-/**
- * Calls `onQuiet` once React has no render under way, for as long as `isWanted`. React has no API
- * for this. But a render in progress takes a turn between any two tasks of ours, and each turn lasts
- * a whole time slice, so two tasks closer together than that show that there is none.
- */
-export function whenQuiet(isWanted: () => boolean, onQuiet: () => void, since = -Infinity): void {
-  const nextTask = (globalThis as { setImmediate?: typeof setTimeout }).setImmediate ?? setTimeout
-  nextTask(() => {
-    if (!isWanted()) return
-    const now = performance.now()
-    if (now - since < TIME_SLICE) onQuiet()
-    else whenQuiet(isWanted, onQuiet, now)
+/** Waits in the queue that React's scheduler uses. Timers have their own, and browsers slow it down. */
+function nextTask(): Promise<unknown> {
+  const { setImmediate } = globalThis as { setImmediate?: typeof setTimeout }
+  return new Promise((resolve) => {
+    if (setImmediate) setImmediate(resolve)
+    else {
+      const { port1, port2 } = new MessageChannel()
+      port1.onmessage = resolve
+      port2.postMessage(0)
+    }
   })
+}
+
+/**
+ * Resolves once React has no render under way, or this is no longer wanted. React has no API for it.
+ * But while it has work, it takes a turn between any two tasks of ours, and a turn lasts a whole time
+ * slice unless it ends in a commit. So three short gaps in a row show that it has none.
+ */
+export async function untilQuiet(isWanted: () => boolean): Promise<void> {
+  for (let short = 0; short < 3 && isWanted();) {
+    const since = performance.now()
+    await nextTask()
+    short = performance.now() - since < TIME_SLICE ? short + 1 : 0
+  }
 }

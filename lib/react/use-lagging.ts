@@ -4,6 +4,20 @@ import { enlist, hurryLaggers, isCrowded, type Lagger } from './laggers.js'
 import type { Observer } from './observer.js'
 import type { Frame } from './view.js'
 
+/** What the last commit left. */
+interface Screen<T> {
+  value: T | undefined
+  /** What was given to `useDeferredValue`. */
+  asked: unknown
+  lagger: Lagger | undefined
+}
+
+/** The readers' own transition to `value` has `arrived`, or else another render has overtaken it. */
+interface Note<T> {
+  readonly value: T
+  readonly arrived?: boolean
+}
+
 /**
  * A value that lags behind `current` until the tree has rendered with it in the background. Store
  * updates are urgent, so without this a child that suspends on new data would bring the fallback back.
@@ -22,16 +36,22 @@ export function useLagging<T>(
   observers: readonly Observer[],
   keep: (onScreen: T, current: T) => T,
 ): T | undefined {
-  const screen = useRef<{ value?: T | undefined; lagger?: Lagger | undefined }>({}).current
+  const screen = useRef<Screen<T>>({
+    value: undefined,
+    asked: undefined,
+    lagger: undefined,
+  }).current
   const { value, lagger } = screen
   const kept = value && current && settings.transition !== false ? keep(value, current) : current
 
-  const [arrived, arrive] = useState<T>()
-  const [overtaken, overtake] = useState<T>()
-  const escaped = useDeferredValue(overtaken)
-  const target = [kept, arrived, escaped].includes(current) ? undefined : current
-  const inBackground = useDeferredValue(target) === target
-  const ahead = inBackground && !(lagger && observers.some(isCrowded)) ? undefined : target
+  const [note, setNote] = useState<Note<T>>()
+  const noted = note?.value === current ? note : undefined
+  const target = kept === current || noted?.arrived ? undefined : current
+  // Each new thing asked for costs a background render, so at rest ask for the last one again.
+  const asked = target ? (noted ?? target) : screen.asked
+  const inBackground = useDeferredValue(asked) === asked
+  const isFree = inBackground && (noted || !lagger || !observers.some(isCrowded))
+  const ahead = isFree ? undefined : target
   const shown = ahead ? kept : current
 
   if (lagger) lagger.isCatchingUp = !ahead
@@ -39,15 +59,24 @@ export function useLagging<T>(
 
   useLayoutEffect(() => {
     screen.value = shown
+    screen.asked = asked
     if (!ahead) return undefined
-    // Only a store update is urgent enough to interrupt a transition.
-    const hurry = (): void => {
-      screen.value = undefined
-      observers[0]!.rerender()
-    }
-    if (inBackground) overtake(ahead)
-    else startTransition(() => arrive(ahead))
-    const delist = enlist((screen.lagger = { hurry }), observers)
+    if (inBackground) setNote({ value: ahead })
+    const delist = enlist(
+      (screen.lagger = {
+        isCatchingUp: false,
+        join() {
+          if (!inBackground && !noted)
+            startTransition(() => setNote({ value: ahead, arrived: true }))
+        },
+        // Only a store update is urgent enough to interrupt a transition.
+        hurry() {
+          screen.value = undefined
+          observers[0]!.rerender()
+        },
+      }),
+      observers,
+    )
     return () => {
       screen.lagger = undefined
       delist()

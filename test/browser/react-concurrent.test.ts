@@ -1,0 +1,34 @@
+import { beforeAll, describe, expect, test } from 'vitest'
+import { bundle, servePage, withChromium } from './support/browser.ts'
+
+const newProfile = withChromium()
+let script
+beforeAll(async () => {
+  script = await bundle(new URL('react-concurrent.page.tsx', import.meta.url))
+})
+
+describe.each(['useTransition', 'useDeferredValue'])('50 slow readers under %s', (hook) => {
+  test.each([
+    ['some render', ''],
+    ['all render', '&all'],
+  ])('no commit shows two values when %s', async (_, flags) => {
+    const page = await (await newProfile()).newPage()
+    const logged = []
+    page.on('console', (message) => message.type() === 'error' && logged.push(message.text()))
+    await page.goto(`${await servePage(script)}/?with=${hook}${flags}`)
+    await page.waitForSelector('main')
+
+    // The first round mounts the readers, and the others update them.
+    for (const [index, when] of ['during', 'before', 'after', 'during'].entries()) {
+      await page.evaluate((moment) => window.run(moment), when)
+      await page.waitForSelector(`main[data-round="${index + 1}"]`)
+      await page.waitForFunction(() => window.shown().every((text) => +text === window.cached()))
+    }
+
+    const commits = await page.evaluate(() => window.commits)
+    expect(commits.filter((values) => values.length > 1)).toEqual([])
+    expect(new Set(commits.flat()).size).toBeGreaterThan(3)
+    expect(await page.evaluate(() => window.shown())).toHaveLength(52)
+    expect(logged).toEqual([])
+  })
+})
