@@ -1,9 +1,10 @@
 import { commit } from './commit.js'
+import type { Entry } from './entry.js'
 import { abort } from './remove.js'
 import { controllerOf, isLive } from './request.js'
 import { share } from './share.js'
 import { promiseOf, type Data } from './state.js'
-import { entryOf, type Entry, type Store } from './store.js'
+import { entryOf, type Store } from './store.js'
 import { transact } from './transact.js'
 import { guard, noop } from './util.js'
 import { invalid } from './validate.js'
@@ -60,7 +61,6 @@ export function lookup(entry: Entry): Data | undefined {
     value: undefined,
     expiresAt,
     updatedAt: Date.now(),
-    hints: undefined,
     promise: Promise.resolve(cached.item),
     foreign: true,
   }

@@ -7,9 +7,10 @@ import {
   type Signal,
 } from '@preact/signals-core'
 import { touch } from './evict.js'
+import type { Entry } from './entry.js'
 import { armExpiry, disarmExpiry } from './expiry.js'
 import { isExpired, visible, type State } from './state.js'
-import { entryOf, type Entry, type Store } from './store.js'
+import { entryOf, type Store } from './store.js'
 import { transact } from './transact.js'
 import { guard } from './util.js'
 import { checkKey } from './validate.js'
@@ -62,7 +63,7 @@ export class KeyCell implements Cell {
 
   constructor(entry: Entry) {
     this.entry = entry
-    this.source = signal(entry.state, {
+    this.source = signal((entry.record = entry.state), {
       watched: () => {
         entry.watchedCell = this
         entry.store.onWatch?.(entry.key)

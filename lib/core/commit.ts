@@ -1,6 +1,6 @@
+import type { Entry } from './entry.js'
 import { share } from './share.js'
-import type { Box, State } from './state.js'
-import type { Entry } from './store.js'
+import { isBusy, type Box, type State } from './state.js'
 import { guard } from './util.js'
 
 /** The one path by which a key's state changes. Call it inside a transaction. */
@@ -10,11 +10,11 @@ export function commit(entry: Entry, next: State): void {
   if (next.mutations !== previous.mutations || next.data?.value !== previous.data?.value) {
     next.guess = next.mutations.length > 0 ? applyUpdaters(next, previous.guess) : undefined
   }
-  entry.state = next
   store.occupied += weight(next) - weight(previous)
   if (!weight(next) && !next.request) store.litter++
 
   const cell = entry.watchedCell ?? entry.cellRef?.deref()
+  entry.record = (!cell && !next.failure && !isBusy(next) && next.data) || next
   if (!cell) return
   if (store.muted) store.outbox.push(() => (cell.source.value = entry.state))
   else cell.source.value = next

@@ -1,5 +1,6 @@
 import { adopt, lookup, mirrorRequest } from './caches.js'
 import { useTarget } from './events.js'
+import { orderByUse } from './evict.js'
 import { merge, type Configuration } from './options.js'
 import type { Store } from './store.js'
 import { transact } from './transact.js'
@@ -8,8 +9,10 @@ import { checkOptions } from './validate.js'
 /** Changes the settings that are given, and brings the cells in line with a swapped cache. */
 export function configure(store: Store, configuration: Configuration | undefined): void {
   checkOptions(configuration)
+  const { maxEntries } = store.settings
   store.settings = merge(store.settings, configuration)
   store.sweepAt = store.sweepDebt = 0
+  if (maxEntries === Infinity && store.settings.maxEntries < Infinity) orderByUse(store)
   const { itemsCache, resolversCache, events } = store.settings
 
   transact(store, () => {

@@ -1,35 +1,52 @@
 import { commit } from './commit.js'
+import type { Entry, Link } from './entry.js'
 import { tell } from './events.js'
 import { EMPTY, isBusy } from './state.js'
-import type { Entry, Link, Store } from './store.js'
+import type { Store } from './store.js'
 import { retag } from './tags.js'
 
-/** How many kept entries one operation pays for a sweep to look at. */
+/** How many entries one operation pays for a sweep to look at. */
 const SWEEP_CREDIT = 32
 
-/**
- * Records a use. The order is a linked ring because moving a key within a `Map` leaves a hole in
- * its hash chain each time, which makes a hot key slow in a large cache.
- */
+/** Records a use. */
 export function touch(entry: Entry, now: number = Date.now()): void {
   const { store } = entry
-  entry.usedAt = now
-  if (store.older === entry) return
-  unlink(entry)
-  entry.older = store.older
-  entry.newer = store
-  store.older = store.older!.newer = entry
+  entry.usedAt = Math.trunc(now - store.bornAt)
+  store.newest = entry
+  if (store.settings.maxEntries < Infinity) moveToEnd(entry)
+}
+
+/** Builds the ring, which only a cache with `maxEntries` keeps. */
+export function orderByUse(store: Store): void {
+  const entries = [...store.entries.values()]
+  entries.sort((a, b) => a.usedAt - b.usedAt).forEach(moveToEnd)
 }
 
 /** Evicts and prunes what is due, at amortised constant cost. The entry used last is spared. */
 export function tidy(store: Store): void {
-  const newest = store.older as Entry
-  const { maxEntries, itemsCache } = store.settings
-  if (newest.usedAt >= store.sweepAt && (store.sweepDebt -= SWEEP_CREDIT) <= 0) sweep(store, newest)
-  while (store.occupied > maxEntries && !itemsCache && store.newer !== newest) {
+  const { newest, settings } = store
+  while (store.occupied > settings.maxEntries && !settings.itemsCache) {
+    if (store.newer === newest || store.newer === store) break
     evict(store.newer as Entry)
   }
-  if (store.litter * 2 > store.entries.size) prune(store, newest)
+
+  const now = store.bornAt + (newest?.usedAt ?? 0)
+  store.sweepDebt = Math.max(0, store.sweepDebt - SWEEP_CREDIT)
+  const due = now >= store.sweepAt && store.sweepDebt === 0
+  if (due || store.litter * 2 > store.entries.size) sweep(store, now)
+  if (due) store.sweepDebt = store.entries.size - store.litter
+}
+
+/**
+ * The order is a linked ring because moving a key within a `Map` leaves a hole in its hash chain
+ * each time, which makes a hot key slow in a large cache.
+ */
+function moveToEnd(entry: Entry): void {
+  const { store } = entry
+  unlink(entry)
+  entry.older = store.older
+  entry.newer = store
+  store.older = store.older!.newer = entry
 }
 
 function unlink(link: Link): void {
@@ -47,48 +64,39 @@ function isIdle(entry: Entry): boolean {
 function evict(entry: Entry): void {
   const { store, key, state } = entry
   unlink(entry)
-  if (!isIdle(entry) || (state.data && store.settings.itemsCache)) return
-  commit(entry, EMPTY)
+  if (!isIdle(entry)) return
+  if (state.data || state.failure) commit(entry, EMPTY)
   retag(entry, undefined)
-  if (state.data) {
+  // A value that a cache of the user's has dropped is not ours to announce.
+  if (state.data && !store.settings.itemsCache) {
     store.items?.delete(key)
     tell(store, key, 'evicted')
   }
 }
 
-function sweep(store: Store, newest: Entry): void {
-  const { gcTime } = store.settings
-  const cutoff = newest.usedAt - gcTime
-  let earliest = Infinity
-  let entry = store.newer as Entry
-  store.sweepDebt = 0
-  while (entry !== newest && entry.usedAt <= cutoff) {
-    const next = entry.newer as Entry
-    const expiresAt = entry.state.data?.expiresAt ?? cutoff
-    if (expiresAt <= cutoff) evict(entry)
-    else {
-      earliest = Math.min(earliest, expiresAt)
-      store.sweepDebt++
-    }
-    entry = next
-  }
-  store.sweepAt = Math.min(earliest, entry.usedAt) + gcTime
-}
-
-/** Drops empty slots. In bulk, for the same reason that `touch` avoids the `Map`. */
-function prune(store: Store, newest: Entry): void {
+/** Evicts by age, and drops empty slots: in bulk, as each deletion leaves a hole in the `Map` too. */
+function sweep(store: Store, now: number): void {
+  const { gcTime, itemsCache } = store.settings
   // An injected cache evicts without telling us, and `get` would disturb its order.
   const cached = store.items && new Set(store.items.keys())
+  let earliest = now
+
   for (const entry of store.entries.values()) {
+    if (!isIdle(entry)) continue
     const { data, failure } = entry.state
-    if (entry === newest || entry.cellRef || !isIdle(entry)) continue
-    if (cached ? cached.has(entry.key) : data) continue
-    if (failure && !data) continue
-    commit(entry, EMPTY)
-    retag(entry, undefined)
-    unlink(entry)
-    store.entries.delete(entry.key)
+    const inCache = cached?.has(entry.key)
+    if (inCache && (itemsCache || !data)) continue
+
+    const unusedSince = Math.max(store.bornAt + entry.usedAt, data?.expiresAt ?? -Infinity)
+    const isEmpty = data ? inCache === false : !failure
+    if (entry === store.newest || (!isEmpty && unusedSince + gcTime > now)) {
+      earliest = Math.min(earliest, unusedSince)
+      continue
+    }
+    evict(entry)
+    if (!entry.cellRef) store.entries.delete(entry.key)
   }
+  store.sweepAt = earliest + gcTime
   // Listing the cache's keys is work too, which later activity must pay for first.
   store.litter = -(cached?.size ?? 0)
 }

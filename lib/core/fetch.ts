@@ -2,7 +2,7 @@ import { untracked } from '@preact/signals-core'
 import { mirrorItem } from './caches.js'
 import { commit } from './commit.js'
 import { emit } from './events.js'
-import { merge } from './options.js'
+import { merge, type FetcherAdditional } from './options.js'
 import { controllerOf, detach, isLive } from './request.js'
 import { retryDelayFor, waitToRetry } from './retry.js'
 import { share } from './share.js'
@@ -12,6 +12,27 @@ import { transact } from './transact.js'
 import { guard, rejectQuietly } from './util.js'
 import { createData, save, tagsFor } from './write.js'
 
+/**
+ * A fetcher's second argument. `signal` is lazy, and an own property so that it survives a spread.
+ * All share one getter, since an object literal with its own is slow to make.
+ */
+class Additional implements FetcherAdditional {
+  static readonly #signal: PropertyDescriptor = {
+    enumerable: true,
+    get(this: Additional) {
+      return controllerOf(this.#request).signal
+    },
+  }
+
+  declare readonly signal: AbortSignal
+  readonly #request: Request
+
+  constructor(request: Request) {
+    this.#request = request
+    Object.defineProperty(this, 'signal', Additional.#signal)
+  }
+}
+
 /** Calls the fetcher of a live request, after `failures` earlier attempts. */
 export function attempt(request: Request, failures: number): void {
   if (!isLive(request)) return
@@ -19,13 +40,7 @@ export function attempt(request: Request, failures: number): void {
   const fetcher = request.options?.fetcher ?? store.settings.fetcher
   let result: unknown
   try {
-    result = untracked(() =>
-      fetcher(key, {
-        get signal() {
-          return controllerOf(request).signal
-        },
-      }),
-    )
+    result = untracked(() => fetcher(key, new Additional(request)))
   } catch (error) {
     result = Promise.reject(error)
   }

@@ -14,6 +14,15 @@ export type ValuesOf<K> = K extends string
     : unknown
   : { -readonly [Name in keyof K]: ValuesOf<K[Name]> }
 
+/** The `detail` of an event, for a key whose values are of type `T`. */
+type DetailOf<Event, T> = Event extends 'resolved' | 'mutated' | 'hydrated'
+  ? T
+  : Event extends 'refetching' | 'mutating'
+    ? Promise<T>
+    : Event extends 'forgotten'
+      ? T | null
+      : unknown
+
 /** A cache. Every method works when destructured. */
 export interface Query {
   /** The value of a key: from the cache if it will do, else fetched. */
@@ -58,19 +67,25 @@ export interface Query {
   readonly clear: () => Promise<void>
 
   /** Listens for one event of one key. */
-  readonly subscribe: <T = unknown>(
-    key: string,
-    event: QueryEvent,
-    listener: SubscribeListener<T>,
-  ) => Unsubscriber
+  readonly subscribe: {
+    <T, Event extends QueryEvent>(
+      key: Key<T>,
+      event: Event,
+      listener: SubscribeListener<DetailOf<Event, T>>,
+    ): Unsubscriber
+    <Detail>(key: string, event: QueryEvent, listener: SubscribeListener<Detail>): Unsubscriber
+  }
   /** For tools: listens for every event, and for `evicted` and `cleared`. */
   readonly subscribeAll: (listener: Tap) => Unsubscriber
   /** The next event of a kind. */
-  readonly once: <T = unknown>(
-    key: string,
-    event: QueryEvent,
-    signal?: AbortSignal,
-  ) => Promise<CustomEvent<T>>
+  readonly once: {
+    <T, Event extends QueryEvent>(
+      key: Key<T>,
+      event: Event,
+      signal?: AbortSignal,
+    ): Promise<CustomEvent<DetailOf<Event, T>>>
+    <Detail>(key: string, event: QueryEvent, signal?: AbortSignal): Promise<CustomEvent<Detail>>
+  }
   /** The result of the current or next fetch, in the shape of `keys`. */
   readonly next: {
     <const K extends Keys>(keys: K, signal?: AbortSignal): Promise<ValuesOf<K>>
@@ -82,10 +97,13 @@ export interface Query {
     <T>(keys: Keys): AsyncGenerator<T, void>
   }
   /** Every event of a kind, none dropped. */
-  readonly sequence: <T = unknown>(
-    key: string,
-    event: QueryEvent,
-  ) => AsyncGenerator<CustomEvent<T>, void>
+  readonly sequence: {
+    <T, Event extends QueryEvent>(
+      key: Key<T>,
+      event: Event,
+    ): AsyncGenerator<CustomEvent<DetailOf<Event, T>>, void>
+    <Detail>(key: string, event: QueryEvent): AsyncGenerator<CustomEvent<Detail>, void>
+  }
   /** Dispatches an event by hand. Changes nothing in the cache. */
   readonly emit: (key: string, event: QueryEvent, detail?: unknown) => void
   /** The target on which events are dispatched. */

@@ -1,11 +1,11 @@
 import { mirrorRequest } from './caches.js'
 import { commit } from './commit.js'
+import type { Entry } from './entry.js'
 import { emit } from './events.js'
 import { touch } from './evict.js'
 import { attempt } from './fetch.js'
 import type { Options } from './options.js'
 import type { Outcome, Request } from './state.js'
-import type { Entry } from './store.js'
 import { retag } from './tags.js'
 import { transact } from './transact.js'
 import { defer, isFunction, rejectQuietly } from './util.js'
@@ -27,11 +27,15 @@ export function isLive(request: Request): boolean {
   return request.entry.state.request === request
 }
 
+function createOutcome(): Outcome {
+  const { promise, resolve, reject } = defer()
+  return { promise, resolve, reject, callers: 0, strict: false }
+}
+
 /** Starts a request. It replaces one in flight, whose callers get this one's result. */
 export function start(entry: Entry, options: Options | undefined): Outcome {
   const { store, key, state } = entry
-  const outcome = state.request?.outcome ?? (defer() as Outcome)
-  outcome.callers ??= 0
+  const outcome = state.request?.outcome ?? createOutcome()
   const request: Request = {
     entry,
     options,
@@ -46,7 +50,8 @@ export function start(entry: Entry, options: Options | undefined): Outcome {
     // Tagged early, so that a selector finds a first load too.
     const tags = options?.tags ?? store.settings.tags
     if (tags && !isFunction(tags)) retag(entry, tags)
-    commit(entry, { ...state, request })
+    const { data, guess, failure, mutations } = state
+    commit(entry, { data, guess, failure, request, mutations })
     mirrorRequest(entry)
     if (state.request) cancel(state.request)
     emit(store, key, 'refetching', outcome.promise)

@@ -1,5 +1,5 @@
+import type { Entry } from './entry.js'
 import type { MutateOptions, Options } from './options.js'
-import type { Entry } from './store.js'
 import type { Deferred } from './util.js'
 
 /** Tells a value of `undefined` from no value. */
@@ -21,7 +21,7 @@ export interface Hints {
 export interface Data extends Box {
   readonly expiresAt: number
   readonly updatedAt: number
-  readonly hints: Hints | undefined
+  hints?: Hints | undefined
   /** Made on first use, so that repeated reads share it. */
   promise: Promise<unknown> | undefined
   /** Expired by `invalidate` rather than by time. */
@@ -36,7 +36,7 @@ export interface Data extends Box {
 export interface Outcome extends Deferred {
   callers: number
   /** For add-ons: a caller has refused expired values. */
-  strict?: boolean
+  strict: boolean
 }
 
 /** One fetch of a key, retries included. It is live while it is its entry's `state.request`. */

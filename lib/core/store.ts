@@ -1,46 +1,15 @@
 import type { Cache, ItemsCacheItem, ResolversCacheItem } from './caches.js'
 import type { KeyCell } from './cell.js'
 import { defaultFetcher } from './default-fetcher.js'
+import { Entry, type Link } from './entry.js'
 import type { SubscribeListener, Tap } from './events.js'
-import type { Configuration, FetcherFunction, Options } from './options.js'
+import type { Configuration, FetcherFunction } from './options.js'
 import type { Query } from './query.js'
 import type { Selector } from './select.js'
-import { EMPTY, type Data, type Request, type State } from './state.js'
+import type { Request, State } from './state.js'
 import type { TabClock } from './tab-clock.js'
 import type { Timer } from './util.js'
 import { invalid } from './validate.js'
-
-/** A place in the ring of entries by last use. The store is the ring's fixed point. */
-export interface Link {
-  older: Link | undefined
-  newer: Link | undefined
-}
-
-/** How the core reaches the active consumers of a key. */
-export interface Demand {
-  /** Fetches in the background, if `replace` then in place of a request in flight. */
-  refresh(replace?: boolean): Promise<unknown> | undefined
-  /** The value went, by `clear` or else by `forget`. */
-  emptied(cleared: boolean): void
-}
-
-/** The slot of one key. It lasts as long as the key has any state or a cell. */
-export interface Entry extends Link {
-  readonly store: Store
-  readonly key: string
-  state: State
-  usedAt: number
-  tags: readonly string[] | undefined
-  /** Weak, so that a cell nobody holds is freed. */
-  cellRef: WeakRef<KeyCell> | undefined
-  /** Strong, and set only while the cell is watched. */
-  watchedCell: KeyCell | undefined
-  demand: Demand | undefined
-  /** The options of a revalidation that waits for the pending mutations. */
-  postponed: Options | undefined
-  /** The injected cache's entry whose promise is being unwrapped. */
-  adopting: Data | undefined
-}
 
 /** The configuration with its defaults filled in. */
 export interface Settings extends Configuration {
@@ -64,6 +33,10 @@ export interface Store extends Link {
   /** Signal writes go to the outbox too, because a framework is rendering. */
   muted: boolean
 
+  /** When the store was made. */
+  readonly bornAt: number
+  /** The entry used last. */
+  newest: Entry | undefined
   /** How many entries have a value or an error. */
   occupied: number
   /** How many entries were made or emptied since the last pruning. */
@@ -113,8 +86,6 @@ export const STORE: unique symbol = /* @__PURE__ */ Symbol.for('cellquery.store'
 /** Makes an empty store with the default settings. */
 export function createStore(): Store {
   const store: Store = {
-    older: undefined,
-    newer: undefined,
     settings: {
       fetcher: (key, additional) => defaultFetcher(fetch)(key, additional),
       stale: true,
@@ -128,6 +99,8 @@ export function createStore(): Store {
     depth: 0,
     outbox: [],
     muted: false,
+    bornAt: Date.now(),
+    newest: undefined,
     occupied: 0,
     litter: 0,
     sweepAt: 0,
@@ -153,20 +126,7 @@ export function storeOf(query: Query): Store {
 export function entryOf(store: Store, key: string): Entry {
   let entry = store.entries.get(key)
   if (!entry) {
-    entry = {
-      older: undefined,
-      newer: undefined,
-      store,
-      key,
-      state: EMPTY,
-      usedAt: 0,
-      tags: undefined,
-      cellRef: undefined,
-      watchedCell: undefined,
-      demand: undefined,
-      postponed: undefined,
-      adopting: undefined,
-    }
+    entry = new Entry(store, key)
     store.entries.set(key, entry)
     store.litter++
   }

@@ -1,4 +1,4 @@
-import type { Entry } from './store.js'
+import type { Entry } from './entry.js'
 
 /** Sets an entry's tags, and keeps the index that selectors use. */
 export function retag(entry: Entry, tags: readonly string[] | undefined): void {

@@ -1,12 +1,13 @@
 import { mirrorItem, mirrorRequest } from './caches.js'
 import { commit } from './commit.js'
+import type { Entry } from './entry.js'
 import { emit } from './events.js'
 import { touch } from './evict.js'
 import type { HydrateOptions } from './options.js'
 import { supersede } from './request.js'
 import { select, isExplicit } from './select.js'
 import { NEVER, pendingAfter, type Data, type Hints, type Mutation } from './state.js'
-import { entryOf, type Entry, type Store } from './store.js'
+import { entryOf, type Store } from './store.js'
 import { post } from './tabs.js'
 import { retag } from './tags.js'
 import { transact } from './transact.js'
@@ -18,7 +19,9 @@ export function createData(value: unknown, freshFor: number, hints?: Hints, unti
   if (typeof freshFor !== 'number' || Number.isNaN(freshFor)) invalid('expiration', freshFor)
   const updatedAt = Date.now()
   const expiresAt = Math.max(-NEVER, Math.min(until ?? updatedAt + freshFor, NEVER))
-  return { value, expiresAt, updatedAt, hints, promise: undefined }
+  const data: Data = { value, expiresAt, updatedAt, promise: undefined }
+  if (hints) data.hints = hints
+  return data
 }
 
 /** What a `tags` option gives for a value. */
@@ -45,9 +48,10 @@ export function save(
   const { state } = entry
   if (tags) retag(entry, tags)
   touch(entry, data.updatedAt)
+  // Spelled out, as a spread is several times slower.
   commit(entry, {
-    ...state,
     data,
+    guess: state.guess,
     failure: undefined,
     request: endRequest ? undefined : state.request,
     mutations: pendingAfter(state, settled),

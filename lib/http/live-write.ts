@@ -1,7 +1,7 @@
+import type { Entry } from '../core/entry.js'
 import { emit } from '../core/events.js'
 import type { ExpirationOptionFunction } from '../core/options.js'
 import { share } from '../core/share.js'
-import type { Entry } from '../core/store.js'
 import { clockTime, lastStamp, recordStamp } from '../core/tab-clock.js'
 import { isThenable } from '../core/util.js'
 import { createData, overwrite, tagsFor } from '../core/write.js'

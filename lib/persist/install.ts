@@ -1,9 +1,9 @@
 import { commit } from '../core/commit.js'
+import type { Entry } from '../core/entry.js'
 import { emit } from '../core/events.js'
 import { touch } from '../core/evict.js'
 import { revalidate } from '../core/request.js'
 import { isExpired, type Request } from '../core/state.js'
-import type { Entry } from '../core/store.js'
 import { overwrite, save } from '../core/write.js'
 import type { Snapshot } from './record.js'
 

@@ -1,6 +1,7 @@
+import type { Entry } from '../core/entry.js'
 import type { Tap } from '../core/events.js'
 import type { Request } from '../core/state.js'
-import type { Entry, Store } from '../core/store.js'
+import type { Store } from '../core/store.js'
 import { guard } from '../core/util.js'
 import { isPattern, type Catalog } from './catalog.js'
 import type { Reader } from './reader.js'

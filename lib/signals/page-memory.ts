@@ -1,6 +1,6 @@
 import { findEntry, lookup } from '../core/caches.js'
+import type { Entry } from '../core/entry.js'
 import { isExpired } from '../core/state.js'
-import type { Entry } from '../core/store.js'
 import { nextKey, type PagesOptions } from './next-key.js'
 
 /** Keys only, beside the first page's entry: this keeps no page alive, and goes when that does. */

@@ -1,4 +1,5 @@
-import { entryOf, type Entry, type Store } from '../core/store.js'
+import type { Entry } from '../core/entry.js'
+import { entryOf, type Store } from '../core/store.js'
 import type { DehydratedState } from './format.js'
 import { servedState, stateFor, type Served } from './served.js'
 

@@ -1,6 +1,7 @@
+import type { Entry } from '../../core/entry.js'
 import type { Query } from '../../core/query.js'
 import type { State } from '../../core/state.js'
-import { storeOf, type Entry, type Store } from '../../core/store.js'
+import { storeOf, type Store } from '../../core/store.js'
 import { clockTime } from '../../core/tab-clock.js'
 import { mute, transact } from '../../core/transact.js'
 import { guard } from '../../core/util.js'

@@ -1,7 +1,8 @@
 import { mirrorItem } from '../../core/caches.js'
 import { commit } from '../../core/commit.js'
+import type { Entry } from '../../core/entry.js'
 import type { Data, State } from '../../core/state.js'
-import type { Entry, Store } from '../../core/store.js'
+import type { Store } from '../../core/store.js'
 import { guard } from '../../core/util.js'
 import { Timeline, type Moment } from './timeline.js'
 

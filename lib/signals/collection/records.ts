@@ -1,6 +1,6 @@
+import type { Entry } from '../../core/entry.js'
 import { emit } from '../../core/events.js'
 import { share } from '../../core/share.js'
-import type { Entry } from '../../core/store.js'
 import { guard } from '../../core/util.js'
 import type { Hub } from './hub.js'
 import { Journal, type Edit } from './journal.js'

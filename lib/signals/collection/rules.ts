@@ -1,5 +1,5 @@
+import type { Entry } from '../../core/entry.js'
 import type { Selector } from '../../core/select.js'
-import type { Entry } from '../../core/store.js'
 import { isFunction } from '../../core/util.js'
 import { isSelector, isString, isStrings } from '../../core/validate.js'
 import type { CollectionOptions } from './collection.js'

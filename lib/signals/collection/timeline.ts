@@ -1,5 +1,6 @@
+import type { Entry } from '../../core/entry.js'
 import type { Data, Mutation, Request, State } from '../../core/state.js'
-import type { Entry, Store } from '../../core/store.js'
+import type { Store } from '../../core/store.js'
 import { clockTime, lastStamp, type Stamp } from '../../core/tab-clock.js'
 
 /** How recent a key's new value is. */
