@@ -32,6 +32,7 @@ async function fetchAndRead(library) {
     for (let pass = 0; pass < READ_PASSES; pass++) await readAll(cache)
   })
   check('requests', counts.fetches, COUNT)
+  cache.dispose?.()
   return { firstFetch: (firstFetch * 1000) / COUNT, read: (read * 1000) / COUNT / READ_PASSES }
 }
 
@@ -48,6 +49,7 @@ async function watchedWrites(library, watched, writes) {
   check('sum heard', heard, watchersPerKey * writes.reduce((sum, [, { n }]) => sum + n, 0))
   check('requests', counts.fetches, COUNT)
   for (const stop of stops) stop()
+  cache.dispose?.()
   return (elapsed * 1000) / writes.length
 }
 
@@ -72,6 +74,7 @@ async function heap(library) {
   fetchable = false
   await readAll(cache)
   fetchable = true
+  cache.dispose?.()
   return { heapUnwatched: (filled - empty) / COUNT, heapWatched: (watched - empty) / COUNT }
 }
 

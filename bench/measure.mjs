@@ -54,7 +54,7 @@ export async function inChromium(suite, library) {
     response.end(isScript ? outputFiles[0].text : '<!doctype html>')
   }).listen(0, '127.0.0.1')
   await once(server, 'listening')
-  const browser = await launchChromium()
+  const browser = await launchChromium(['--js-flags=--expose-gc'])
   try {
     const page = await browser.newPage()
     await page.goto(`http://127.0.0.1:${server.address().port}/`)

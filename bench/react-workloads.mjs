@@ -2,18 +2,9 @@
 import { createElement } from 'react'
 import { flushSync } from 'react-dom'
 import { createRoot } from 'react-dom/client'
-import { check, keysUpTo, sample, time } from './sample.mjs'
+import { check, keysUpTo, nextTask, sample, time } from './sample.mjs'
 
 const keys = keysUpTo(2000)
-
-function nextTask() {
-  return new Promise((resolve) => {
-    if (globalThis.setImmediate) return setImmediate(resolve)
-    const { port1, port2 } = new MessageChannel()
-    port1.onmessage = resolve
-    port2.postMessage(0)
-  })
-}
 
 async function round(library) {
   let fetches = 0

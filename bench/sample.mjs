@@ -10,7 +10,20 @@ export function check(what, actual, expected) {
   if (actual !== expected) throw new Error(`${what}: expected ${expected}, got ${actual}`)
 }
 
+export function nextTask() {
+  return new Promise((resolve) => {
+    if (globalThis.setImmediate) return setImmediate(resolve)
+    const { port1, port2 } = new MessageChannel()
+    port1.onmessage = resolve
+    port2.postMessage(0)
+  })
+}
+
+/** Times `work`, which pays for collecting its own garbage but not that of the set-up before it. */
 export async function time(work) {
+  await nextTask()
+  globalThis.gc({ type: 'minor' })
+  globalThis.gc({ type: 'minor' })
   const start = performance.now()
   await work()
   return performance.now() - start

@@ -1,5 +1,14 @@
-import { QueryClient, QueryClientProvider, QueryObserver, useQuery } from '@tanstack/react-query'
+import {
+  environmentManager,
+  QueryClient,
+  QueryClientProvider,
+  QueryObserver,
+  useQuery,
+} from '@tanstack/react-query'
 import { createElement } from 'react'
+
+// As in a browser. On a server it never evicts and never marks data stale, which is less work.
+environmentManager.setIsServer(() => false)
 
 function createClient(fetcher) {
   const queries = { staleTime: 60_000, queryFn: ({ queryKey }) => fetcher(queryKey[0]) }
@@ -13,6 +22,7 @@ export function createCache(fetcher) {
     write: (key, value) => client.setQueryData([key], value),
     watch: (key, listener) =>
       new QueryObserver(client, { queryKey: [key] }).subscribe((result) => listener(result.data)),
+    dispose: () => client.clear(),
   }
 }
 
