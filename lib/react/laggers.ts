@@ -7,28 +7,32 @@ export interface Lagger {
   /** Its last render had the new data, and has yet to commit. */
   isCatchingUp: boolean
   /** Joins the transition in which the key's readers catch up together. */
-  readonly join: () => void
+  join(): void
   /** Shows the new data urgently. */
-  readonly hurry: () => void
+  hurry(): void
 }
 
-const byCell = /* @__PURE__ */ new WeakMap<KeyCell, Set<Lagger>>()
+/** The list is kept on the cell: thousands of `WeakMap` entries slow the garbage collector down. */
+type Listing = KeyCell & { laggers?: Set<Lagger> }
 
-/** Lists a lagger under the keys of `observers`, until the result is called. */
-export function enlist(lagger: Lagger, observers: readonly Observer[]): () => void {
-  const lists = observers.map(({ cell }) => {
-    let list = byCell.get(cell!)
-    if (!list) byCell.set(cell!, (list = new Set()))
+/** Lists a lagger under the keys of `observers`. */
+export function enlist(lagger: Lagger, observers: readonly Observer[]): void {
+  for (const { cell } of observers) {
+    const list = ((cell as Listing).laggers ??= new Set())
     if (list.size === 1) for (const first of list) first.join()
     if (list.size > 0) lagger.join()
-    return list.add(lagger)
-  })
-  return () => lists.forEach((list) => list.delete(lagger))
+    list.add(lagger)
+  }
+}
+
+/** Takes it off those lists. */
+export function delist(lagger: Lagger, observers: readonly Observer[]): void {
+  for (const { cell } of observers) (cell as Listing).laggers!.delete(lagger)
 }
 
 /** Whether several hooks lag behind this observer's key. */
 export function isCrowded({ cell }: Observer): boolean {
-  return (byCell.get(cell!)?.size ?? 0) > 1
+  return ((cell as Listing | undefined)?.laggers?.size ?? 0) > 1
 }
 
 /**
@@ -36,8 +40,11 @@ export function isCrowded({ cell }: Observer): boolean {
  * React will commit before the laggers' own, so they must get there first.
  */
 export function hurryLaggers(observer: Observer): void {
-  const list = observer.committed ? undefined : byCell.get(observer.cell!)
-  if (!list?.size) return
+  const list = (observer.cell as Listing | undefined)?.laggers
+  if (!observer.committed && list?.size) hurrySoon(observer, list)
+}
+
+function hurrySoon(observer: Observer, list: Set<Lagger>): void {
   soon(() => {
     const laggers = [...list]
     if (observer.committed || laggers.some(({ isCatchingUp }) => isCatchingUp)) return

@@ -2,7 +2,7 @@ import type { TransitionStartFunction } from 'react'
 import { isBusy, type State } from '../core/state.js'
 import type { Store } from '../core/store.js'
 import { mute } from '../core/transact.js'
-import { soon } from '../core/util.js'
+import { noop, soon } from '../core/util.js'
 import { createActions, type QueryActions } from '../signals/actions.js'
 import type { ConsumerOptions } from '../signals/consumer-options.js'
 import { activate, type KeyDemand } from '../signals/demand.js'
@@ -23,6 +23,8 @@ export class Observer extends Tracker {
   options: ConsumerOptions
   /** What the last render had to wait for. */
   hold: Hold | undefined
+  /** Some render has had a hold. */
+  hasWaited = false
   /** A failure that the component has thrown since this observer committed, on whatever key. */
   thrown: Hold | undefined
 
@@ -60,10 +62,9 @@ export class Observer extends Tracker {
       }
     }
     this.answered = false
-    const started = (): void => this.started()
     const unwrapping = cell?.entry.adopting?.promise
-    if (unwrapping) void unwrapping.then(started, started)
-    else started()
+    if (unwrapping) void unwrapping.catch(noop).then(() => this.started())
+    else this.started()
     const stopWatching = cell?.source.subscribe(this.changed)
     this.watchClock()
     this.releaseHold()
@@ -104,8 +105,9 @@ export class Observer extends Tracker {
       if (store.epoch) this.epoch = -1
     }
     if (!this.ready) {
-      const hold = mute(store, () => holdsOf(store).acquire(cell!, options, this.wasCleared))
+      const hold = this.acquire(options)
       this.hold = hold
+      if (hold) this.hasWaited = true
       if (hold && !this.notify) this.answered = true
       this.ready = !hold || (!!hold.settled && !hold.failure)
       this.latest = undefined
@@ -141,6 +143,11 @@ export class Observer extends Tracker {
     this.notify?.()
   }
 
+  private acquire(options: ConsumerOptions): Hold | undefined {
+    const { store } = this
+    return mute(store, () => holdsOf(store).acquire(this.cell!, options, this.wasCleared))
+  }
+
   private started(): void {
     this.isStarting = false
     if (!this.latest?.isLoading) return
@@ -150,7 +157,7 @@ export class Observer extends Tracker {
 
   /** The expiry timer runs only for hooks that read `isExpired`. */
   private watchClock(): void {
-    if (this.notify && this.isTracked('isExpired')) {
+    if (this.notify && this.isTimed) {
       this.stopClock ??= this.cell?.isExpired.subscribe(this.changed)
     }
   }

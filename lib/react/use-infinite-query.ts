@@ -9,7 +9,7 @@ import { defer, noop, quietly } from '../core/util.js'
 import { checkNext, lookAhead, type PagesOptions } from '../signals/next-key.js'
 import { PageList, type Shown } from '../signals/page-list.js'
 import type { Observer } from './observer.js'
-import { useShownFrame } from './use-lagging.js'
+import { keepFrame, useCommit } from './use-commit.js'
 import { useObserver } from './use-observer.js'
 import type { ResourceOptions } from './use-query.js'
 import type { Frame } from './view.js'
@@ -95,7 +95,8 @@ export function useInfiniteQuery<T = unknown>(
 ): InfiniteResource<T> {
   checkNext(options)
   // The observer tracks no field: it loads the first page, and renders again only for `clear`.
-  const { observer, view, settings, transition } = useObserver(firstKey, options, 'suspend')
+  const observed = useObserver(firstKey, options, 'suspend')
+  const { observer, view, transition } = observed
   const { next } = options as PagesOptions
   const first = view.data!
   const isOwn = first.owner === observer
@@ -119,7 +120,7 @@ export function useInfiniteQuery<T = unknown>(
   }, [first.owner, first.epoch, listed ?? first])
   const committed = useRef(own)
   const frame = isOwn ? own : committed.current
-  const shown = useShownFrame(frame, settings, observer)!
+  const shown = useCommit(observed, frame, keepFrame)!
   useLayoutEffect(() => {
     committed.current = shown
   }, [shown])

@@ -1,4 +1,4 @@
-import { use, useContext, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
+import { use, useContext, useMemo, useSyncExternalStore } from 'react'
 import { storeOf } from '../core/store.js'
 import {
   TransitionContext,
@@ -8,18 +8,18 @@ import {
 } from './context.js'
 import { holdsOf, markOpen } from './holds.js'
 import { Observer } from './observer.js'
+import { useScreen } from './screen.js'
+import type { Rendering } from './use-commit.js'
 import type { View } from './view.js'
 import type { Mode } from './viewer.js'
 
-/** Given to `use` when there is nothing to wait for, as React expects the same calls each render. */
+/** Given to `use` when there is nothing to wait for, as React expects it of a render that has called it before. */
 export const OPEN: Promise<unknown> = /* @__PURE__ */ markOpen(/* @__PURE__ */ Promise.resolve())
 
 /** What every hook on one key starts from. */
-export interface Observed {
+export interface Observed extends Rendering {
   readonly observer: Observer
   readonly view: View
-  readonly settings: HookOptions
-  readonly transition: QueryTransitionContextValue | undefined
 }
 
 /** The enclosing `QueryTransition`, if there is one and the hook takes part in it. */
@@ -37,31 +37,31 @@ export function throwIfFailed({ hold, store }: Observer, committed?: Observer): 
   holdsOf(store).rethrow(hold)
 }
 
-/** Subscribes to a key, and in `'suspend'` mode waits until there is something to show. */
+/**
+ * Subscribes to a key, and in `'suspend'` mode waits until there is something to show. The result
+ * must go on to `useCommit`.
+ */
 export function useObserver(key: string | null, options: object | undefined, mode: Mode): Observed {
   const settings = useHookOptions(options)
   const transition = useEnclosingTransition(settings)
   const store = storeOf(settings.query)
-  const committed = useRef<Observer>(undefined)
-  const observer = useMemo(
-    () => new Observer(store, key, mode, settings, committed.current),
+  const screen = useScreen()
+  const committed = screen.observers?.[0]
+  const observers = useMemo(
+    () => [new Observer(store, key, mode, settings, committed)],
     [store, key],
   )
+  const observer = observers[0]!
   useSyncExternalStore(observer.subscribe, observer.getVersion, observer.getServerVersion)
 
   const view = observer.render(settings)
   const { hold } = observer
-  if (mode === 'suspend') {
+  if (observer.hasWaited) {
     // With `keepPrevious` there is data to show while the hold is pending.
     use(hold && (hold.settled || !view.data) ? hold.gate : OPEN)
-    throwIfFailed(observer, committed.current)
+    throwIfFailed(observer, committed)
   }
 
-  const startTransition = transition?.startTransition
-  useLayoutEffect(() => {
-    committed.current = observer
-    observer.commit(settings, startTransition)
-  }, [observer, settings, startTransition, hold, hold?.settled])
-
-  return { observer, view, settings, transition }
+  const waiting = hold?.settled ? hold.gate : hold
+  return { screen, observers, settings, transition, waiting, observer, view }
 }

@@ -1,11 +1,12 @@
-import { use, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
+import { use, useMemo, useSyncExternalStore } from 'react'
 import type { ValuesOf } from '../core/query.js'
 import { storeOf, type Store } from '../core/store.js'
 import { invalid, isStrings } from '../core/validate.js'
 import { useHookOptions, type HookOptions } from './context.js'
 import { markOpen, type Hold } from './holds.js'
 import { Observer } from './observer.js'
-import { keepFrame, useLagging } from './use-lagging.js'
+import { useScreen } from './screen.js'
+import { keepFrame, useCommit } from './use-commit.js'
 import { OPEN, throwIfFailed, useEnclosingTransition } from './use-observer.js'
 import type { ResourceOptions } from './use-query.js'
 import type { Frame } from './view.js'
@@ -23,9 +24,9 @@ function createGroup(
   store: Store,
   keys: readonly string[],
   settings: HookOptions,
-  last?: Group,
+  last?: readonly Observer[],
 ): Group {
-  const kept = new Map(last?.observers.map((observer) => [observer.key, observer]))
+  const kept = new Map(last?.map((observer) => [observer.key, observer]))
   const observers = [...new Set(keys)].map((key) => {
     const old = kept.get(key)
     const observer = old?.store === store ? old : new Observer(store, key, 'suspend', settings)
@@ -94,11 +95,11 @@ export function useQueries<T>(
 export function useQueries(keys: readonly string[], options?: object): unknown[] {
   if (!isStrings(keys)) invalid('keys', keys)
   const settings = useHookOptions(options)
-  const startTransition = useEnclosingTransition(settings)?.startTransition
+  const transition = useEnclosingTransition(settings)
   const store = storeOf(settings.query)
-  const committed = useRef<Group>(undefined)
+  const screen = useScreen()
   const group = useMemo(
-    () => createGroup(store, keys, settings, committed.current),
+    () => createGroup(store, keys, settings, screen.observers),
     [store, JSON.stringify(keys)],
   )
   const version = useSyncExternalStore(group.subscribe, group.getVersion, group.getServerVersion)
@@ -106,15 +107,11 @@ export function useQueries(keys: readonly string[], options?: object): unknown[]
   const { observers } = group
   const views = observers.map((observer) => observer.render(settings))
   use(jointGate(observers.flatMap((observer) => observer.hold ?? [])))
-  for (const observer of observers) throwIfFailed(observer, committed.current?.observers[0])
-
-  useLayoutEffect(() => {
-    committed.current = group
-    for (const observer of observers) observer.commit(settings, startTransition)
-  })
+  for (const observer of observers) throwIfFailed(observer, screen.observers?.[0])
 
   const frames = useMemo(() => views.map((view) => view.data!), [group, version])
-  const shown = useLagging(frames, settings, observers, keepFrames)!
+  const rendering = { screen, observers, settings, transition, waiting: views }
+  const shown = useCommit(rendering, frames, keepFrames)!
   return useMemo(() => {
     const values = new Map(shown.map(({ owner, value }) => [owner.key, value]))
     return keys.map((key) => values.get(key))

@@ -3,7 +3,7 @@ import { useSyncExternalStoreWithSelector } from 'use-sync-external-store/with-s
 import type { Key } from '../core/query-key.js'
 import { isFunction } from '../core/util.js'
 import { invalid } from '../core/validate.js'
-import { useShownFrame } from './use-lagging.js'
+import { keepFrame, useCommit } from './use-commit.js'
 import { useObserver } from './use-observer.js'
 import type { ResourceOptions } from './use-query.js'
 import type { Frame } from './view.js'
@@ -44,7 +44,8 @@ export function useQuerySelector<T = unknown, Selected = unknown>(
   if (!isFunction(isEqual)) invalid('isEqual', isEqual)
 
   // The observer tracks no field, so by itself it renders only for `clear`.
-  const { observer, view, settings } = useObserver(key, options, 'suspend')
+  const observed = useObserver(key, options, 'suspend')
+  const { observer, view } = observed
   const rendered = view.data!
   const selection = useSyncExternalStoreWithSelector<Frame, Selection<Selected>>(
     useCallback((notify: () => void) => observer.cell!.source.subscribe(notify), [observer]),
@@ -61,7 +62,7 @@ export function useQuerySelector<T = unknown, Selected = unknown>(
   )
 
   // Only the data may lag. A new `select` applies at once, to the data that is on screen.
-  const input = useShownFrame(selection.input, settings, observer)!
+  const input = useCommit(observed, selection.input, keepFrame)!
   const onScreen = useRef({ select, value: selection.value })
   let { value } = selection
   if (input !== selection.input) {

@@ -1,7 +1,7 @@
 import type { Key } from '../core/query-key.js'
 import type { QueryActions } from '../signals/actions.js'
 import type { BasicResourceOptions } from './context.js'
-import { useShownFrame } from './use-lagging.js'
+import { keepFrame, useCommit } from './use-commit.js'
 import { useObserver, type Observed } from './use-observer.js'
 import type { Status } from './view.js'
 
@@ -21,18 +21,11 @@ export interface Resource<T = unknown> extends BasicResource<T>, Status, QueryAc
   readonly error: unknown
 }
 
-const URGENT = { transition: false }
-
 /** The data that belongs on screen, and whether newer data is on its way there. */
-export function useBasicResource({
-  observer,
-  view,
-  settings,
-  transition,
-}: Observed): BasicResource {
+export function useBasicResource(observed: Observed): BasicResource {
+  const { observer, view, transition } = observed
   // Data that nobody has read is not on screen, so there is nothing to keep there.
-  const lagWith = observer.isTracked('data') ? settings : URGENT
-  const shown = useShownFrame(view.data, lagWith, observer)
+  const shown = useCommit(observed, view.data, observer.isTracked('data') ? keepFrame : undefined)
   return {
     data: shown?.value,
     isPending: transition ? !!transition.isPending : view.isPending || shown !== view.data,

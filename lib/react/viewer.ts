@@ -25,6 +25,8 @@ export class Viewer {
   protected isStarting = true
   /** The load after `clear` is no mount, so `fresh` and `stale` do not count for it. */
   protected wasCleared = false
+  /** `isExpired` is read, so a view also goes out of date with time. */
+  protected isTimed = false
   /** What `look` gave last. Unset it when a view would differ for the same state. */
   protected latest: View | undefined
 
@@ -51,7 +53,11 @@ export class Viewer {
   look(): View {
     const state = this.cell?.entry.state ?? EMPTY
     this.checkEpoch()
-    if (state !== this.latestState || this.latest?.isExpired !== isExpired(state.data)) {
+    if (
+      !this.latest ||
+      state !== this.latestState ||
+      (this.isTimed && this.latest.isExpired !== isExpired(state.data))
+    ) {
       this.latest = this.viewOf(state, false)
       this.latestState = state
     }
