@@ -53,6 +53,25 @@ async function watchedWrites(library, watched, writes) {
   return (elapsed * 1000) / writes.length
 }
 
+/** One row of a large answer has changed, and the others must keep their identity. */
+async function refetchList(library) {
+  const list = (changed) =>
+    JSON.parse(
+      JSON.stringify(
+        keys.map((title, id) => ({ id, title, done: id === changed, owner: { id: 1 } })),
+      ),
+    )
+  const answers = [list(0), list(1)]
+  const cache = library.createCache(async () => answers.shift())
+  const before = await cache.read('/list')
+  let after
+  const refetch = await time(async () => (after = await cache.refetch('/list')))
+  check('changed row', after[1].done, true)
+  check('rows reused', after.filter((row, id) => row === before[id]).length, COUNT - 2)
+  cache.dispose?.()
+  return { refetch }
+}
+
 async function heapUsed() {
   // @nanostores/query lets go of a store a second after its last listener.
   await pause(1200)
@@ -82,10 +101,12 @@ export async function run(library) {
   const everyKey = keys.map((key, id) => [key, { id, n: 1 }])
   const oneKey = Array.from({ length: FAN_OUT_WRITES }, (_, n) => [keys[0], { id: 0, n: n + 1 }])
   const crowd = Array.from({ length: WATCHERS }, () => keys[0])
+  // So that compiled code is not counted as the keys' memory.
+  await fetchAndRead(library)
   return {
-    // First, while there is no garbage of other workloads to be freed in the middle of it.
     ...(await heap(library)),
     ...(await sample(() => fetchAndRead(library))),
+    ...(library.sharesStructure && (await sample(() => refetchList(library)))),
     ...(await sample(async () => ({ write: await watchedWrites(library, keys, everyKey) }))),
     ...(await sample(async () => ({ fanOut: await watchedWrites(library, crowd, oneKey) }))),
   }

@@ -16,6 +16,7 @@ const ROWS = [
   ['First fetch', 'cache', 'firstFetch', 'µs', 'tanstack', 8],
   ['Write, one watcher', 'cache', 'write', 'µs', 'tanstack', 10],
   ['Write, 1,000 watchers', 'cache', 'fanOut', 'µs', 'tanstack', 20],
+  ['Refetch a 10,000-row list', 'cache', 'refetch', 'ms', 'tanstack'],
   ['Heap per unwatched key', 'cache', 'heapUnwatched', 'B', 'tanstack', 4],
   ['Heap per watched key', 'cache', 'heapWatched', 'B', 'tanstack'],
   ['Mount 2,000 rows, Node', 'react', 'mount', 'ms', 'swr', 2],
@@ -37,6 +38,7 @@ const SCALE_ROWS = {
   write: 'Write',
   forget: 'Forget one key',
   invalidate: 'Invalidate one tag',
+  floor: 'Read from a Map of signals',
 }
 
 const number = (value) => value.toLocaleString('en', { maximumSignificantDigits: 3 })
@@ -72,7 +74,7 @@ export function tables(results) {
     const [small, large] = [results.scale.small[name], results.scale.large[name]]
     const verdict = large / small <= SCALE_LIMIT ? 'met' : '**missed**'
     const cost = [`${number(small)} µs`, `${number(large)} µs`, `${number(large / small)}x`]
-    return [label, ...cost, `at most ${SCALE_LIMIT}x, ${verdict}`]
+    return [label, ...cost, name === 'floor' ? '' : `at most ${SCALE_LIMIT}x, ${verdict}`]
   })
   return [
     table(['Lower is better', ...Object.values(LIBRARIES), 'Lead', 'Target'], peers),

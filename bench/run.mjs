@@ -3,6 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { parseArgs } from 'node:util'
 import { inChromium, inNode } from './measure.mjs'
 import { chart, LIBRARIES, tables } from './report.mjs'
+import { medians } from './sample.mjs'
+
+const PASSES = 5
 
 const { values } = parseArgs({
   options: {
@@ -21,19 +24,28 @@ function choose(given, all) {
 }
 
 const libraries = choose(values.libraries, Object.keys(LIBRARIES))
-const results = {}
-for (const suite of choose(values.suites, ['cache', 'scale', 'react', 'chromium'])) {
-  if (suite === 'scale') {
-    results.scale = await inNode('scale', 'cellquery')
-    continue
-  }
-  results[suite] = {}
+const suites = choose(values.suites, ['cache', 'scale', 'react', 'chromium'])
+
+async function runSuite(suite) {
+  if (suite === 'scale') return inNode('scale', 'cellquery')
+  const figures = {}
   for (const library of libraries.filter((name) => suite !== 'cache' || name !== 'swr')) {
-    console.error(`${suite}: ${library}`)
-    results[suite][library] = await (suite === 'chromium'
+    figures[library] = await (suite === 'chromium'
       ? inChromium('react', library)
       : inNode(suite, library))
   }
+  return figures
+}
+
+const results = {}
+for (const suite of suites) {
+  // One process differs from the next by more than its rounds do, so the libraries take turns.
+  const passes = []
+  for (let pass = 1; pass <= PASSES; pass++) {
+    console.error(`${suite}: pass ${pass} of ${PASSES}`)
+    passes.push(await runSuite(suite))
+  }
+  results[suite] = medians(passes)
 }
 console.log(tables(results))
 

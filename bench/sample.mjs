@@ -1,8 +1,13 @@
-const WARM_UP = { rounds: 5, milliseconds: 2000 }
-const MEASURED = { rounds: 21, milliseconds: 8000, atLeast: 3 }
+const WARM_UP = { rounds: 10, milliseconds: 1500 }
+const MEASURED = { rounds: 21, milliseconds: 4000, atLeast: 3 }
 
-export function median(values) {
-  return values.toSorted((a, b) => a - b)[values.length >> 1]
+/** The median of each number in some results that all have one shape. */
+export function medians(results) {
+  const [first] = results
+  if (typeof first === 'number') return results.toSorted((a, b) => a - b)[results.length >> 1]
+  if (typeof first !== 'object') return first
+  const names = Object.keys(first)
+  return Object.fromEntries(names.map((name) => [name, medians(results.map((r) => r[name]))]))
 }
 
 /** Stops the run when a library has not done the work. */
@@ -41,9 +46,7 @@ async function repeat(round, { rounds, milliseconds, atLeast = 1 }) {
 /** Warms `round` up, repeats it, and gives the median of each figure that it returns. */
 export async function sample(round) {
   await repeat(round, WARM_UP)
-  const results = await repeat(round, MEASURED)
-  const names = Object.keys(results[0])
-  return Object.fromEntries(names.map((name) => [name, median(results.map((r) => r[name]))]))
+  return medians(await repeat(round, MEASURED))
 }
 
 export function keysUpTo(count) {

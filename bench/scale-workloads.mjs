@@ -1,4 +1,5 @@
 // cellquery alone: the same operations on a small and a large cache, in microseconds each.
+import { signal } from '@preact/signals-core'
 import { createQuery } from 'cellquery'
 import { check, keysUpTo, sample, time } from './sample.mjs'
 
@@ -37,7 +38,16 @@ async function round(keys, options) {
   )
   const forget = await each((key) => query.forget(key))
   check('left', query.keys().length, keys.length - OPERATIONS)
-  return { read, write, forget, invalidate }
+
+  const signals = new Map(keys.map((key, id) => [key, signal(id)]))
+  let sum = 0
+  const floor = await each((key) => (sum += signals.get(key).value))
+  check(
+    'sum read',
+    sum,
+    ids.reduce((a, b) => a + b),
+  )
+  return { floor, read, write, forget, invalidate }
 }
 
 export async function run() {

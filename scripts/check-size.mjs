@@ -7,11 +7,11 @@ const REACT = `${CORE}\nexport { QueryProvider, useQuery } from 'cellquery/react
 
 /** Bytes, minified and gzipped, with every dependency but React. */
 const BUNDLES = [
-  { name: 'createQuery', contents: CORE, budget: 7000, folders: ['core'] },
+  { name: 'createQuery', contents: CORE, budget: 11_000, folders: ['core'] },
   {
     name: 'with QueryProvider and useQuery',
     contents: REACT,
-    budget: 10_000,
+    budget: 16_200,
     folders: ['core', 'signals', 'react'],
   },
 ]

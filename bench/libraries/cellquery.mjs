@@ -2,10 +2,13 @@ import { createQuery } from 'cellquery'
 import { QueryProvider, useQuery } from 'cellquery/react'
 import { createElement } from 'react'
 
+export const sharesStructure = true
+
 export function createCache(fetcher) {
   const query = createQuery({ fetcher })
   return {
     read: query.query,
+    refetch: (key) => query.query(key, { fresh: true }),
     write: query.mutate,
     watch: (key, listener) => query.cell(key).value.subscribe(listener),
   }

@@ -15,10 +15,16 @@ function createClient(fetcher) {
   return new QueryClient({ defaultOptions: { queries } })
 }
 
+export const sharesStructure = true
+
 export function createCache(fetcher) {
   const client = createClient(fetcher)
   return {
     read: (key) => client.fetchQuery({ queryKey: [key] }),
+    async refetch(key) {
+      await client.refetchQueries({ queryKey: [key] })
+      return client.getQueryData([key])
+    },
     write: (key, value) => client.setQueryData([key], value),
     watch: (key, listener) =>
       new QueryObserver(client, { queryKey: [key] }).subscribe((result) => listener(result.data)),

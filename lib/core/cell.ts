@@ -12,7 +12,7 @@ import { armExpiry, disarmExpiry } from './expiry.js'
 import { isExpired, visible, type State } from './state.js'
 import { entryOf, type Store } from './store.js'
 import { transact } from './transact.js'
-import { guard } from './util.js'
+import { guard, soon } from './util.js'
 import { checkKey } from './validate.js'
 
 /** A passive view of one key: it never fetches. Each field notifies only when it changes. */
@@ -70,6 +70,7 @@ export class KeyCell implements Cell {
       },
       unwatched: () => {
         entry.watchedCell = undefined
+        weaken(this)
         touch(entry)
         entry.store.onWatch?.(entry.key)
       },
@@ -124,6 +125,11 @@ export class KeyCell implements Cell {
     )) as Cell['isExpired']
   }
 
+  /** Lets a new cell stand in for a weak reference to it. */
+  deref(): this {
+    return this
+  }
+
   private field<T>(name: keyof Cell, derive: (state: State) => T): ReadonlySignal<T> {
     const { source } = this
     return ((this.fields ??= {})[name] ??= computed(() =>
@@ -146,15 +152,23 @@ export class KeyCell implements Cell {
 export function cellOf(store: Store, key: string): KeyCell {
   checkKey(key)
   const entry = entryOf(store, key)
-  let cell = entry.watchedCell ?? entry.cellRef?.deref()
+  let cell = entry.cellRef?.deref()
   if (!cell) {
-    cell = new KeyCell(entry)
-    entry.cellRef = new WeakRef(cell)
-    // One registry per store: it holds entries, so a shared one would keep dropped instances.
-    store.finalizer ??= new FinalizationRegistry(release)
-    store.finalizer.register(cell, entry)
+    entry.cellRef = cell = new KeyCell(entry)
+    // Most cells are watched straight away, and then need no weak reference, which is costly.
+    if (store.newCells.push(cell) === 1) soon(() => store.newCells.splice(0).forEach(weaken))
   }
   return cell
+}
+
+/** Lets a cell be freed while nothing watches it. */
+function weaken(cell: KeyCell): void {
+  const { entry } = cell
+  if (entry.cellRef !== cell || entry.watchedCell) return
+  entry.cellRef = new WeakRef(cell)
+  // One registry per store: it holds entries, so a shared one would keep dropped instances.
+  entry.store.finalizer ??= new FinalizationRegistry(release)
+  entry.store.finalizer.register(cell, entry)
 }
 
 function release(entry: Entry): void {

@@ -30,8 +30,8 @@ export class Entry implements Link {
   declare usedAt: number
 
   declare tags?: readonly string[] | undefined
-  /** Weak, so that a cell nobody holds is freed. */
-  declare cellRef?: WeakRef<KeyCell> | undefined
+  /** Weak from the first time that the cell is left unwatched, so that one nobody holds is freed. */
+  declare cellRef?: { deref(): KeyCell | undefined } | undefined
   /** Strong, and set only while the cell is watched. */
   declare watchedCell?: KeyCell | undefined
   declare demand?: Demand | undefined

@@ -55,6 +55,8 @@ export interface Store extends Link {
   items?: Cache<ItemsCacheItem>
   resolvers?: Cache<ResolversCacheItem>
 
+  /** The cells made since the last microtask. */
+  readonly newCells: KeyCell[]
   finalizer?: FinalizationRegistry<Entry>
   /** The cells whose `isExpired` is watched. */
   readonly timed: Set<KeyCell>
@@ -107,6 +109,7 @@ export function createStore(): Store {
     sweepDebt: 0,
     listeners: new Map(),
     taps: new Set(),
+    newCells: [],
     timed: new Set(),
     expiryTimerAt: Infinity,
     cleaners: new Set(),
