@@ -51,7 +51,7 @@ function collect(file, name) {
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'))
 const entries = Object.entries(exports).flatMap(([path, { import: built }]) => {
   if (!built) return []
-  const names = parse(built.types).exported.toSorted()
+  const names = parse(built.types).exported.toSorted((a, b) => a.localeCompare(b, 'en'))
   for (const name of names) collect(built.types, name)
   return `// cellquery${path.slice(1)} exports\n${names.map((name) => `//   ${name}\n`).join('')}`
 })

@@ -41,7 +41,7 @@ try {
   run('.', 'npx', 'publint', '--strict', tarball)
   run('.', 'npx', 'attw', '--format', 'table-flipped', tarball)
   useFrom('tarball', tarball)
-  useFrom('git', `git+${pathToFileURL(process.cwd())}`)
+  useFrom('git', `git+${pathToFileURL(process.cwd()).href}`)
 } finally {
   rmSync(scratch, { recursive: true, force: true })
 }

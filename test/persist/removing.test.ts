@@ -159,7 +159,7 @@ test('a no-store answer stays out of storage with its later edits, and the older
   const fetch = async () => Response.json('secret', { headers: { 'cache-control': 'no-store' } })
   await query.query('/a', { fresh: true, fetcher: httpFetcher({ fetch }) })
   expect(disk.size).toBe(0)
-  await query.mutate('/a', (value) => `${value}!`)
+  await query.mutate('/a', (value) => `${String(value)}!`)
   await flush()
   expect([query.peek('/a'), disk.size]).toEqual(['secret!', 0])
 })

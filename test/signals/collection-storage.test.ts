@@ -43,7 +43,7 @@ const media = {
   async dehydration(source) {
     await work(source)
     const text = serialize(dehydrate(source.query))
-    return (query) => rehydrate(query, deserialize(text))
+    return async (query) => rehydrate(query, deserialize(text))
   },
   async persistence(source) {
     const map = new Map()
