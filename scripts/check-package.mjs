@@ -26,12 +26,16 @@ function useFrom(name, source) {
     for (const format of ['import', 'require']) run(app, process.execPath, script, format)
   }
 
+  // Peers only by name, or npm would fetch React for use-sync-external-store.
+  const install = (...specs) =>
+    run(app, 'npm', 'install', '--loglevel=error', '--legacy-peer-deps', ...specs)
+
   // No framework is installed yet, so these entry points cannot be importing one.
-  run(app, 'npm', 'install', '--loglevel=error', source)
+  install(source, ...pinned('@preact/signals-core'))
   use('without-frameworks.mjs')
-  run(app, 'npm', 'install', '--loglevel=error', ...pinned('solid-js', 'svelte'))
+  install(...pinned('solid-js', 'svelte'))
   use('with-solid-and-svelte.mjs')
-  run(app, 'npm', 'install', '--loglevel=error', ...pinned('react', 'react-dom'))
+  install(...pinned('react', 'react-dom'))
   use('with-react.mjs')
 }
 
