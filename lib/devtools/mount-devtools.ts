@@ -1,8 +1,8 @@
 import { listen } from '../core/events.js'
 import type { Query } from '../core/query.js'
+import { insist } from '../core/refuse.js'
 import { storeOf } from '../core/store.js'
 import { noop } from '../core/util.js'
-import { demand } from './demand.js'
 import { Panel } from './panel.js'
 import { addStyles } from './styles.js'
 
@@ -21,16 +21,16 @@ export interface DevtoolsOptions {
 /** Adds a panel that shows a cache, and returns its remover. Without a DOM it does nothing. */
 export function mountDevtools(query: Query, options: DevtoolsOptions = {}): () => void {
   const store = storeOf(query)
-  demand(Object(options) === options, 'options', 'an object, such as { open: false }')
+  insist(Object(options) === options, 'options', 'an object, such as { open: false }')
   const { container, open = true, theme = 'auto', maxEvents = 500 } = options
-  demand(
+  insist(
     container === undefined || typeof container?.append === 'function',
     'container',
     'an element',
   )
-  demand(typeof open === 'boolean', 'open', 'true or false')
-  demand(['auto', 'light', 'dark'].includes(theme), 'theme', '"auto", "light" or "dark"')
-  demand(Number.isInteger(maxEvents) && maxEvents >= 0, 'maxEvents', 'a whole number, 0 or more')
+  insist(typeof open === 'boolean', 'open', 'true or false')
+  insist(['auto', 'light', 'dark'].includes(theme), 'theme', '"auto", "light" or "dark"')
+  insist(Number.isInteger(maxEvents) && maxEvents >= 0, 'maxEvents', 'a whole number, 0 or more')
   if (typeof document === 'undefined') return noop
 
   const host = document.createElement('cellquery-devtools')

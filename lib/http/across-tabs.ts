@@ -1,10 +1,11 @@
 import type { FetcherAdditional, FetcherFunction } from '../core/options.js'
+import { refuse } from '../core/refuse.js'
 import { requestsBySignal } from '../core/request.js'
 import type { Request } from '../core/state.js'
 import { isFunction } from '../core/util.js'
 import { checkKey, isString } from '../core/validate.js'
 import { elect } from './election.js'
-import { aLimitIn, expectOptions, refuse } from './expectations.js'
+import { aLimitIn, expectOptions } from './expectations.js'
 import { VERSION } from './tab-message.js'
 
 /** Options of `acrossTabs`. */

@@ -1,6 +1,7 @@
+import { refuse } from '../core/refuse.js'
 import { isFunction } from '../core/util.js'
 import { isString } from '../core/validate.js'
-import { A_FUNCTION, expectOptions, refuse } from './expectations.js'
+import { A_FUNCTION, expectOptions } from './expectations.js'
 
 /** Where requests go, and what they carry. */
 export interface EndpointOptions {

@@ -1,3 +1,4 @@
+import { refuse } from '../core/refuse.js'
 import { isFunction } from '../core/util.js'
 import { checkOptions } from '../core/validate.js'
 
@@ -10,11 +11,6 @@ export const A_FUNCTION: Expectation = [isFunction, 'a function']
 /** For time and size limits. */
 export function aLimitIn(unit: string): Expectation {
   return [(value) => typeof value === 'number' && value > 0, `a number of ${unit} above 0`]
-}
-
-/** Throws the `TypeError` for a bad argument. It leaves the value out, which may be a secret. */
-export function refuse(name: string, advice: string): never {
-  throw new TypeError(`cellquery: invalid ${name}: pass ${advice}`)
 }
 
 /** Throws for an option that is given and is not as expected. */

@@ -1,6 +1,6 @@
+import { refuse } from '../core/refuse.js'
 import { noop } from '../core/util.js'
 import { retryLater, type Connection, type Listener, type LiveEvent } from './connection.js'
-import { refuse } from './expectations.js'
 
 const MESSAGE: LiveEvent = { type: 'message', id: '' }
 

@@ -1,11 +1,11 @@
 import type { Entry } from '../core/entry.js'
 import { emit } from '../core/events.js'
 import type { ExpirationOptionFunction } from '../core/options.js'
+import { refuse } from '../core/refuse.js'
 import { share } from '../core/share.js'
 import { clockTime, lastStamp, recordStamp } from '../core/tab-clock.js'
 import { isThenable } from '../core/util.js'
 import { createData, overwrite, tagsFor } from '../core/write.js'
-import { refuse } from './expectations.js'
 
 /**
  * Stores what an event made of a key. Other tabs are not told: each has its own connection, and

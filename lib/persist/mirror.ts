@@ -1,18 +1,18 @@
 import type { Entry } from '../core/entry.js'
 import type { Tap } from '../core/events.js'
+import { gateRequests, hearSelectors } from '../core/hooks.js'
+import { isExplicit } from '../core/select.js'
 import type { Request } from '../core/state.js'
 import type { Store } from '../core/store.js'
 import { guard } from '../core/util.js'
-import { isPattern, type Catalog } from './catalog.js'
+import type { Catalog } from './catalog.js'
 import type { Reader } from './reader.js'
 import type { Writer } from './writer.js'
 
 /** Passes what happens in the cache on to storage, until the returned function is called. */
 export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: Writer): () => void {
-  const { beforeFetch, onSelect } = store
   /** The entries whose latest request drops their value if it fails. */
   const fragile = new WeakSet<Entry>()
-  let stopped = false
 
   function noteRequest({ entry, options }: Request): void {
     if (options?.removeOnError ?? store.settings.removeOnError) fragile.add(entry)
@@ -57,24 +57,21 @@ export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: W
     }
   }
 
-  const hold: Store['beforeFetch'] = (request, proceed) => {
-    const next = beforeFetch ? () => beforeFetch(request, proceed) : proceed
-    if (stopped) return next()
-    noteRequest(request)
-    reader.hold(request, next)
-  }
-
   // Keys that the cache holds or that a selector names come as events. This is for all the others.
-  const selected: Store['onSelect'] = (event, selector) => {
-    onSelect?.(event, selector)
-    if (stopped || !isPattern(selector)) return
+  const stopHearing = hearSelectors(store, (event, selector) => {
+    if (isExplicit(selector)) return
     reader.news?.notePattern(selector, event)
     guard(() => {
       for (const key of catalog.select(selector)) {
         if (!store.entries.get(key)?.state.data) copy(key)
       }
     })
-  }
+  })
+
+  const stopHolding = gateRequests(store, (request, proceed) => {
+    noteRequest(request)
+    reader.hold(request, proceed)
+  })
 
   const clean = (): Promise<void> => {
     reader.cancel()
@@ -83,19 +80,15 @@ export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: W
 
   store.taps.add(tap)
   store.cleaners.add(clean)
-  store.beforeFetch = hold
-  store.onSelect = selected
   for (const { key, state } of store.entries.values()) {
     if (state.request) noteRequest(state.request)
     if (state.data) copy(key)
   }
 
   return () => {
-    stopped = true
+    stopHolding()
+    stopHearing()
     store.taps.delete(tap)
     store.cleaners.delete(clean)
-    // Where a later hook calls ours, ours stays and passes everything on.
-    if (store.beforeFetch === hold) store.beforeFetch = beforeFetch
-    if (store.onSelect === selected) store.onSelect = onSelect
   }
 }

@@ -1,3 +1,4 @@
+import { insist } from '../core/refuse.js'
 import { guard, isFunction } from '../core/util.js'
 import { isAmount, isString } from '../core/validate.js'
 import { isStorage, SEPARATOR, type AsyncStorage, type WebStorage } from './storage.js'
@@ -30,13 +31,9 @@ export interface Policy {
 
 const DAY = 86_400_000
 
-function demand(valid: boolean, name: string, advice: string): void {
-  if (!valid) throw new TypeError(`cellquery: invalid ${name}: pass ${advice}`)
-}
-
 /** Checks the options, and fills in the defaults. */
 export function policyOf(options: PersistOptions): Policy {
-  demand(Object(options) === options, 'options', 'an object, such as { storage: localStorage }')
+  insist(Object(options) === options, 'options', 'an object, such as { storage: localStorage }')
   const {
     storage,
     prefix = 'cellquery',
@@ -45,20 +42,20 @@ export function policyOf(options: PersistOptions): Policy {
     filter = () => true,
     onError = (error) => console.warn(error),
   } = options
-  demand(
+  insist(
     isStorage(storage) || isFunction(storage),
     'storage',
     'a Web Storage, an object with getItem, setItem, removeItem and keys, or a function that returns one',
   )
-  demand(
+  insist(
     isString(prefix) && !prefix.includes(SEPARATOR),
     'prefix',
     `a string that does not contain "${SEPARATOR}"`,
   )
-  demand(isString(version) || Number.isFinite(version), 'version', 'a string or a number')
-  demand(isAmount(maxAge), 'maxAge', 'a number of milliseconds, 0 or more')
-  demand(isFunction(filter), 'filter', 'a function (key, value) => boolean')
-  demand(isFunction(onError), 'onError', 'a function (error) => void')
+  insist(isString(version) || Number.isFinite(version), 'version', 'a string or a number')
+  insist(isAmount(maxAge), 'maxAge', 'a number of milliseconds, 0 or more')
+  insist(isFunction(filter), 'filter', 'a function (key, value) => boolean')
+  insist(isFunction(onError), 'onError', 'a function (error) => void')
 
   const report = (error: unknown): void => guard(() => onError(error))
   const accepts = (key: string, value: unknown): boolean => {

@@ -8,6 +8,7 @@ import {
   type Owner,
 } from 'solid-js'
 import { isServer } from 'solid-js/web'
+import { refuse } from '../core/refuse.js'
 import { MAX_DELAY } from '../core/util.js'
 import { createScope } from './scope.js'
 
@@ -24,7 +25,7 @@ export function createCountdown(
   resource: Owner | null,
 ): Countdown {
   if (typeof precision !== 'number' || !(precision > 0)) {
-    throw new TypeError('cellquery: invalid precision: pass a number of milliseconds above 0')
+    refuse('precision', 'a number of milliseconds above 0')
   }
   return createScope((dispose) => {
     runWithOwner(resource, () => onCleanup(dispose))

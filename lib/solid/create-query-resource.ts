@@ -13,12 +13,12 @@ import { isServer } from 'solid-js/web'
 import { NEVER } from '../core/state.js'
 import {
   bindActions,
-  Binding,
   checkKeyFunction,
   toKey,
   type BindingActions,
   type KeyFunction,
-} from '../signals/binding.js'
+} from '../signals/binding-api.js'
+import { Binding } from '../signals/binding.js'
 import type { KeyDemand } from '../signals/demand.js'
 import { createCountdown } from './countdown.js'
 import { forward } from './forward.js'

@@ -1,6 +1,7 @@
+import { insist } from '../core/refuse.js'
 import { isFunction } from '../core/util.js'
 import { isBoolean } from '../core/validate.js'
-import type { BindingOptions } from '../signals/binding.js'
+import type { BindingOptions } from '../signals/binding-api.js'
 import { checkConsumerOptions } from '../signals/consumer-options.js'
 
 /** The options of `createQueryResource`, and the defaults that `QueryProvider` takes. */
@@ -18,10 +19,10 @@ export interface QueryResourceOptions<T = unknown> extends BindingOptions<T> {
 export function checkResourceOptions(options: QueryResourceOptions | undefined): void {
   checkConsumerOptions(options)
   const { transition = true, deferStream = false } = options ?? {}
-  if (!isBoolean(transition) && !isFunction(transition)) {
-    throw new TypeError('cellquery: invalid transition: pass true, false or a start function')
-  }
-  if (!isBoolean(deferStream)) {
-    throw new TypeError('cellquery: invalid deferStream: pass true or false')
-  }
+  insist(
+    isBoolean(transition) || isFunction(transition),
+    'transition',
+    'true, false or a start function',
+  )
+  insist(isBoolean(deferStream), 'deferStream', 'true or false')
 }

@@ -1,3 +1,4 @@
+import { refuse } from '../core/refuse.js'
 import { isString, isStrings } from '../core/validate.js'
 
 /** One key's confirmed value. Its times are on the server's clock. */
@@ -19,11 +20,6 @@ export interface DehydratedState {
   /** The server's clock at that moment, which turns the entries' times into durations. */
   readonly time: number
   readonly entries: readonly DehydratedEntry[]
-}
-
-/** Throws the `TypeError` for a bad argument or option. */
-export function refuse(name: string, expected: string): never {
-  throw new TypeError(`cellquery: invalid ${name}: pass ${expected}`)
 }
 
 function isEntry(entry: unknown): boolean {

@@ -1,6 +1,7 @@
 import { parse, stringify } from 'devalue'
+import { refuse } from '../core/refuse.js'
 import { isString } from '../core/validate.js'
-import { checkState, refuse, type DehydratedEntry, type DehydratedState } from './format.js'
+import { checkState, type DehydratedEntry, type DehydratedState } from './format.js'
 
 /** Turns a state into JSON text that keeps Dates, Maps and BigInts, and is safe in a `<script>`. */
 export function serialize(state: DehydratedState): string {
@@ -34,7 +35,7 @@ export function deserialize(text: string): DehydratedState {
   try {
     state = parse(text)
   } catch (cause) {
-    throw new TypeError(`cellquery: invalid text: pass ${expected}`, { cause })
+    refuse('text', expected, { cause })
   }
   checkState(state)
   return state

@@ -1,3 +1,4 @@
+import { gateRequests } from '../core/hooks.js'
 import { detach, isLive, supersede } from '../core/request.js'
 import type { Request } from '../core/state.js'
 import type { Store } from '../core/store.js'
@@ -10,18 +11,17 @@ import { hashKey, type LoadParcel } from './script.js'
  */
 export class ServerLoads {
   private readonly store: Store
+  private readonly ungate: () => void
   /** The requests that wait for each load, by the hash of its key. */
   private readonly waiting = new Map<number, Map<Request, () => void>>()
 
   constructor(store: Store) {
     this.store = store
-    const { beforeFetch } = store
-    store.beforeFetch = (request, proceed) => {
-      const next = beforeFetch ? () => beforeFetch(request, proceed) : proceed
+    this.ungate = gateRequests(store, (request, proceed) => {
       const held = this.mayWait(request) && this.waiting.get(hashKey(request.entry.key))
-      if (held) held.set(request, next)
-      else next()
-    }
+      if (held) held.set(request, proceed)
+      else proceed()
+    })
   }
 
   /** Takes in news from the server. */
@@ -32,6 +32,7 @@ export class ServerLoads {
 
   /** Nothing more will come. */
   end(): void {
+    this.ungate()
     transact(this.store, () => this.waiting.forEach((_, hash) => this.release(hash)))
   }
 

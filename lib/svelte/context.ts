@@ -1,7 +1,11 @@
 import { getContext, setContext } from 'svelte'
 import type { Query } from '../core/query.js'
 import { storeOf } from '../core/store.js'
-import { resolveOptions, type BindingOptions, type ResolvedOptions } from '../signals/binding.js'
+import {
+  resolveOptions,
+  type BindingOptions,
+  type ResolvedOptions,
+} from '../signals/binding-api.js'
 import { checkConsumerOptions, type ConsumerOptions } from '../signals/consumer-options.js'
 
 const CONTEXT = /* @__PURE__ */ Symbol.for('cellquery.svelte')

@@ -1,17 +1,18 @@
 import type { ReadonlySignal } from '@preact/signals-core'
 import { untrack } from 'svelte'
 import type { Cell } from '../core/cell.js'
+import { refuse } from '../core/refuse.js'
 import { storeOf } from '../core/store.js'
 import { isFunction, isThenable, noop } from '../core/util.js'
 import {
   bindActions,
-  Binding,
   checkKeyFunction,
   toKey,
   type BindingActions,
   type BindingOptions,
   type KeyFunction,
-} from '../signals/binding.js'
+} from '../signals/binding-api.js'
+import { Binding } from '../signals/binding.js'
 import { withContext } from './context.js'
 import { createTrigger, type Trigger } from './tracking.js'
 import { View } from './view.js'
@@ -73,9 +74,7 @@ export function createQueryResource<T = unknown>(
   const current = trackViews(currentKey, (name, last) => {
     const binding = new Binding(name, settings, last?.ended ? undefined : last?.binding)
     const initial = initialFor(name, !last)
-    if (isThenable(initial)) {
-      throw new TypeError('cellquery: invalid initialData: pass a value, not a promise')
-    }
+    if (isThenable(initial)) refuse('initialData', 'a value, not a promise')
     if (initial !== undefined) binding.seed(initial)
     return new View(binding)
   })

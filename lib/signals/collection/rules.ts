@@ -1,7 +1,8 @@
 import type { Entry } from '../../core/entry.js'
-import type { Selector } from '../../core/select.js'
+import { matcherOf } from '../../core/matcher.js'
+import { refuse } from '../../core/refuse.js'
 import { isFunction } from '../../core/util.js'
-import { isSelector, isString, isStrings } from '../../core/validate.js'
+import { isSelector, isString } from '../../core/validate.js'
 import type { CollectionOptions } from './collection.js'
 import { mapRecords, type Fields, type IdOf, type Swap } from './shape.js'
 
@@ -14,11 +15,6 @@ export interface Rules {
   readonly pick: (key: string, value: unknown, swap: Swap, only?: Fields) => unknown
   /** `pick` is the user's, and so may leave records out. */
   readonly filters: boolean
-}
-
-/** Throws the `TypeError` for a collection's bad argument or option. */
-export function refuse(name: string, advice: string): never {
-  throw new TypeError(`cellquery: invalid ${name}: pass ${advice}`)
 }
 
 /** The one spelling of an id, or `undefined` for what is not one. */
@@ -42,10 +38,11 @@ export function rulesOf(options: CollectionOptions<Fields> | undefined): Rules {
     merge = (older, newer) => ({ ...older, ...newer }),
     pick = (value, take) => take(value),
   } = options
+  const matches = matcherOf(options.keys)
   const idOf: IdOf = (value) => toId(id(value))
 
   return {
-    matches: matcherOf(options.keys),
+    matches: ({ key, tags }) => matches(key, tags),
     idOf,
     merge(older, newer) {
       const merged = merge(older, newer)
@@ -60,16 +57,4 @@ export function rulesOf(options: CollectionOptions<Fields> | undefined): Rules {
     },
     filters: !!options.pick,
   }
-}
-
-function matcherOf(selector: Selector): Rules['matches'] {
-  if (isFunction(selector)) return ({ key }) => selector(key)
-  if (selector instanceof RegExp) return ({ key }) => key.search(selector) >= 0
-  if (isString(selector) || isStrings(selector)) {
-    const keys = new Set([selector].flat())
-    return ({ key }) => keys.has(key)
-  }
-  const { tags, prefix } = selector as { tags?: readonly string[]; prefix: string }
-  return (entry) =>
-    tags ? tags.some((tag) => entry.tags?.includes(tag)) : entry.key.startsWith(prefix)
 }
