@@ -1,7 +1,7 @@
 <script>
   import { createQueryResource, setQueryContext } from 'cellquery/svelte'
   import { untrack } from 'svelte'
-  import { COLUMNS, describe, issuesKey, moveIssue, neighbour } from '../shared/api.js'
+  import { COLUMNS, describe, issuesKey, moveIssue, neighbour } from '../common/api.js'
 
   const { query } = $props()
   setQueryContext(untrack(() => query))

@@ -1,8 +1,8 @@
 // The board with signals and the DOM alone.
 import { effect, signal } from '@preact/signals-core'
 import { createResource } from 'cellquery/signals'
-import { COLUMNS, describe, issuesKey, moveIssue, neighbour, type Issue } from '../shared/api.js'
-import { createClient } from '../shared/client.js'
+import { COLUMNS, describe, issuesKey, moveIssue, neighbour, type Issue } from '../common/api.js'
+import { createClient } from '../common/client.js'
 
 const query = createClient()
 const issues = createResource(query, issuesKey)

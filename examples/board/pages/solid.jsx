@@ -1,8 +1,8 @@
 import { createQueryResource, QueryProvider, useQueryInstance } from 'cellquery/solid'
 import { createSignal, ErrorBoundary, For, Suspense } from 'solid-js'
 import { render } from 'solid-js/web'
-import { COLUMNS, describe, issuesKey, moveIssue, neighbour } from '../shared/api.js'
-import { createClient } from '../shared/client.js'
+import { COLUMNS, describe, issuesKey, moveIssue, neighbour } from '../common/api.js'
+import { createClient } from '../common/client.js'
 
 function Card(props) {
   return (

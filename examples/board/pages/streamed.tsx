@@ -1,7 +1,7 @@
 // The browser's half of the server-rendered page. The other half is server/render.tsx.
 import { rehydrateStream } from 'cellquery/ssr'
 import { hydrateRoot } from 'react-dom/client'
-import { createClient } from '../shared/client.js'
+import { createClient } from '../common/client.js'
 import { App } from './react/app.js'
 
 const query = createClient()

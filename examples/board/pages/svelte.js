@@ -1,5 +1,5 @@
 import { mount } from 'svelte'
-import { createClient } from '../shared/client.js'
+import { createClient } from '../common/client.js'
 import Board from './board.svelte'
 
 mount(Board, { target: document.querySelector('main'), props: { query: createClient() } })

@@ -19,7 +19,7 @@ export async function buildAssets() {
   })
   return new Map([
     ...outputFiles.map(({ path, text }) => [`/${basename(path)}`, { type: 'javascript', text }]),
-    ['/style.css', { type: 'css', text: await readFile(file('../shared/style.css')) }],
+    ['/style.css', { type: 'css', text: await readFile(file('../common/style.css')) }],
   ])
 }
 

@@ -1,6 +1,6 @@
 import { useInfiniteQuery } from 'cellquery/react'
 import { useState } from 'react'
-import { archiveKey, describe } from '../../shared/api.js'
+import { archiveKey, describe } from '../../common/api.js'
 import { Boundary } from './boundary.js'
 
 function Results({ words }: { words: string }) {

@@ -8,7 +8,7 @@ import {
   neighbour,
   send,
   type Issue,
-} from '../../shared/api.js'
+} from '../../common/api.js'
 
 function Card({ issue, onMove }: { issue: Issue; onMove: (step: number) => void }) {
   return (

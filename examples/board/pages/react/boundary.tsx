@@ -1,5 +1,5 @@
 import { Component, Suspense, type ReactNode } from 'react'
-import { describe } from '../../shared/api.js'
+import { describe } from '../../common/api.js'
 
 /** Shows a placeholder while its children load, and an error with a retry if they cannot. */
 export class Boundary extends Component<{ what: string; children: ReactNode }> {
