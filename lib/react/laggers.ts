@@ -4,8 +4,8 @@ import type { Observer } from './observer.js'
 
 /** A hook whose committed data is behind the cache. */
 export interface Lagger {
-  /** Its last render had the new data, and has yet to commit. */
-  isCatchingUp: boolean
+  /** A render has had the new data and not committed, perhaps because a child suspends on it. */
+  hasTried: boolean
   /** Joins the transition in which the key's readers catch up together. */
   join(): void
   /** Shows the new data urgently. */
@@ -37,7 +37,8 @@ export function isCrowded({ cell }: Observer): boolean {
 
 /**
  * A new reader of a key starts from the cache's value. If its render pauses, it is a transition that
- * React will commit before the laggers' own, so they must get there first.
+ * React will commit before the laggers' own, so they must get there first, unless there is a sign
+ * that this would bring a fallback back.
  */
 export function hurryLaggers(observer: Observer): void {
   const list = (observer.cell as Listing | undefined)?.laggers
@@ -47,7 +48,7 @@ export function hurryLaggers(observer: Observer): void {
 function hurrySoon(observer: Observer, list: Set<Lagger>): void {
   soon(() => {
     const laggers = [...list]
-    if (observer.committed || laggers.some(({ isCatchingUp }) => isCatchingUp)) return
+    if (observer.committed || laggers.some(({ hasTried }) => hasTried)) return
     for (const lagger of laggers) lagger.hurry()
   })
 }

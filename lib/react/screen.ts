@@ -16,13 +16,16 @@ export class Screen implements Lagger {
   /** What was given to `useDeferredValue`. */
   asked: unknown
   isBehind = false
-  isCatchingUp = false
+  hasTried = false
+  /** What it last lagged behind. */
+  awaited: unknown
   /** What a transition of the readers' own should bring, if there is still a need for one. */
   wanted: unknown
   setNote: ((note: Note) => void) | undefined
 
   join(): void {
     const value = this.wanted
+    this.wanted = undefined
     if (value) startTransition(() => this.setNote!({ value, arrived: true }))
   }
 

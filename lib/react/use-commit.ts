@@ -48,7 +48,7 @@ export function useCommit<T>(
   const ahead = isFree ? undefined : target
   const shown = ahead ? kept : current
 
-  screen.isCatchingUp = !ahead
+  if (!ahead) screen.hasTried = true
   observers.forEach(hurryLaggers)
 
   // One effect for both jobs, since a second one is felt in a list of thousands of rows.
@@ -60,10 +60,14 @@ export function useCommit<T>(
     for (const observer of observers) observer.commit(settings, startTransition)
     if (!ahead) return undefined
 
+    // Inline options rerun this. To join again would tie the readers to any transition of that event.
+    if (screen.awaited !== ahead) {
+      screen.awaited = screen.wanted = ahead
+      screen.hasTried = false
+    }
     if (inBackground) setNote({ value: ahead })
+    if (inBackground || noted) screen.wanted = undefined
     screen.isBehind = true
-    screen.isCatchingUp = false
-    screen.wanted = inBackground || noted ? undefined : ahead
     screen.setNote = setNote
     enlist(screen, observers)
     return () => {
