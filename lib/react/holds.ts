@@ -5,12 +5,10 @@ import { ask } from '../core/read.js'
 import { isExpired, type Box } from '../core/state.js'
 import type { Store } from '../core/store.js'
 import { backgroundTimer, noop, soon, type Timer } from '../core/util.js'
-import { isActing, untilQuiet } from './quiet.js'
+import { afterFallback, isActing, isClicking, untilQuiet } from './quiet.js'
 
 /** How long after the last suspended load ended its render counts as abandoned. */
 const ABANDONED_AFTER = 5000
-/** React keeps a fallback up for 300 ms, and may render again meanwhile. No reset comes sooner. */
-const FALLBACK_THROTTLE = 290
 /** Failures of one key in a row beyond this many are taken for a loop, and held ever longer. */
 const FREE_FAILURES = 5
 
@@ -32,8 +30,8 @@ export interface Hold {
   readonly unpin: () => void
   settled?: boolean
   failure?: Box
-  /** A failure is given to every render until then. */
-  keepUntil?: number
+  /** A failure is given until then to every render that no click caused. */
+  keepUntil: number
   /** Under `act`, no render has come for the failure yet. */
   unseen?: boolean
   /** No render came for the outcome in time. */
@@ -73,7 +71,8 @@ export class Holds {
     // React has gone quiet since these failed, so this render is a new attempt, such as a reset.
     const isReset = held?.failure && !held.unseen
     for (const hold of this.stirred && !isActing() ? [] : this.failed) {
-      if ((isReset || !hold.unseen) && Date.now() >= hold.keepUntil!) this.release(hold)
+      const isDue = Date.now() >= hold.keepUntil || isClicking()
+      if (isDue && (isReset || !hold.unseen)) this.release(hold)
     }
     return this.byKey.get(key) ?? this.load(cell, options, fresh)
   }
@@ -103,24 +102,26 @@ export class Holds {
 
   private load(cell: KeyCell, options: Options, fresh: boolean | undefined): Hold {
     const { store, key } = cell.entry
-    const startedAt = Date.now()
+    const startedAt = performance.now()
     const settle = (failure?: Box): void => {
       void markOpen(hold.gate)
       hold.settled = true
       this.loading--
       // After `clear`, the render should load again rather than fail.
       if (hold.epoch !== store.epoch) this.release(hold)
-      else if (failure) this.fail(hold, failure, startedAt)
+      else if (failure) this.fail(hold, failure)
       else this.failureCounts.delete(key)
       this.stir()
     }
     const hold: Hold = {
       key,
       epoch: store.epoch,
+      keepUntil: 0,
       unpin: cell.source.subscribe(noop),
       gate: ask(cell.entry, options, fresh).then(
         () => settle(),
-        (value: unknown) => settle({ value }),
+        (value: unknown) =>
+          hold.epoch === store.epoch ? afterFallback(startedAt, () => settle({ value })) : settle(),
       ),
     }
     this.loading++
@@ -129,15 +130,15 @@ export class Holds {
     return hold
   }
 
-  private fail(hold: Hold, failure: Box, startedAt: number): void {
+  private fail(hold: Hold, failure: Box): void {
     const count = (this.failureCounts.get(hold.key) ?? 0) + 1
     this.failureCounts.set(hold.key, count)
     this.failed.add(hold)
     hold.failure = failure
     hold.unseen = isActing()
-    if (count > FREE_FAILURES)
+    if (count > FREE_FAILURES) {
       hold.keepUntil = Date.now() + Math.min(4 * 2 ** count, ABANDONED_AFTER)
-    else hold.keepUntil = isActing() ? 0 : startedAt + FALLBACK_THROTTLE
+    }
   }
 
   private stir(): void {

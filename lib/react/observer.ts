@@ -25,8 +25,6 @@ export class Observer extends Tracker {
   hold: Hold | undefined
   /** Some render has had a hold. */
   hasWaited = false
-  /** A failure that the component has thrown since this observer committed, on whatever key. */
-  thrown: Hold | undefined
 
   /** The next subscription need not query, as the key has just been loaded for it. */
   private answered = false
@@ -75,8 +73,6 @@ export class Observer extends Tracker {
       this.demand?.leave(this)
       this.notify = this.demand = this.stopClock = undefined
       this.syncTransition()
-      // The error boundary is on screen, so the next render of that key is a reset.
-      if (this.thrown) holdsOf(this.store).release(this.thrown)
       // StrictMode subscribes again at once, which is no new mount. `<Activity>` does so later.
       this.answered = true
       soon(() => (this.answered = false))

@@ -1,9 +1,28 @@
 /** React yields once it has rendered for this many milliseconds. */
 const TIME_SLICE = 5
+/** React keeps a fallback up for 300 ms, but does not wait out the last 10. */
+const FALLBACK_THROTTLE = 290
+/** Taken on import, as React takes its own, so that fake timers treat the two alike. */
+const startTimer = setTimeout
 
 /** Whether tests drive React through `act`, which renders at once, in one piece, and when it likes. */
 export function isActing(): boolean {
   return !!(globalThis as { IS_REACT_ACT_ENVIRONMENT?: boolean }).IS_REACT_ACT_ENVIRONMENT
+}
+
+/** Whether a click caused this render. React renders for one before the event ends. */
+export function isClicking(): boolean {
+  return globalThis.event?.type === 'click'
+}
+
+/**
+ * Runs `action` once React would take down a fallback shown at `since`. A failure thrown sooner may
+ * or may not have reached its boundary, so the next render could not tell whether it is a reset.
+ */
+export function afterFallback(since: number, action: () => void): Promise<void> | void {
+  const left = since + FALLBACK_THROTTLE - performance.now()
+  if (left <= 0 || isActing() || !globalThis.window) return action()
+  return new Promise((resolve) => startTimer(resolve, left)).then(action)
 }
 
 /** Waits in the queue that React's scheduler uses. Timers have their own, and browsers slow it down. */

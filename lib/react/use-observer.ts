@@ -31,10 +31,8 @@ export function useEnclosingTransition(
 }
 
 /** Throws the failure of the load that an observer waited for, if it failed. */
-export function throwIfFailed({ hold, store }: Observer, committed?: Observer): void {
-  if (!hold?.failure) return
-  if (committed?.store === store) committed.thrown = hold
-  holdsOf(store).rethrow(hold)
+export function throwIfFailed({ hold, store }: Observer): void {
+  if (hold?.failure) holdsOf(store).rethrow(hold)
 }
 
 /**
@@ -46,9 +44,8 @@ export function useObserver(key: string | null, options: object | undefined, mod
   const transition = useEnclosingTransition(settings)
   const store = storeOf(settings.query)
   const screen = useScreen()
-  const committed = screen.observers?.[0]
   const observers = useMemo(
-    () => [new Observer(store, key, mode, settings, committed)],
+    () => [new Observer(store, key, mode, settings, screen.observers?.[0])],
     [store, key],
   )
   const observer = observers[0]!
@@ -59,7 +56,7 @@ export function useObserver(key: string | null, options: object | undefined, mod
   if (observer.hasWaited) {
     // With `keepPrevious` there is data to show while the hold is pending.
     use(hold && (hold.settled || !view.data) ? hold.gate : OPEN)
-    throwIfFailed(observer, committed)
+    throwIfFailed(observer)
   }
 
   const waiting = hold?.settled ? hold.gate : hold

@@ -107,7 +107,7 @@ export function useQueries(keys: readonly string[], options?: object): unknown[]
   const { observers } = group
   const views = observers.map((observer) => observer.render(settings))
   use(jointGate(observers.flatMap((observer) => observer.hold ?? [])))
-  for (const observer of observers) throwIfFailed(observer, screen.observers?.[0])
+  observers.forEach(throwIfFailed)
 
   const frames = useMemo(() => views.map((view) => view.data!), [group, version])
   const rendering = { screen, observers, settings, transition, waiting: views }

@@ -3,7 +3,7 @@ import { merge, type MutateOptions, type Options } from '../core/options.js'
 import { read } from '../core/read.js'
 import { forget } from '../core/remove.js'
 import type { Store } from '../core/store.js'
-import { noop } from '../core/util.js'
+import { quietly } from '../core/util.js'
 import { checkOptions } from '../core/validate.js'
 import type { ConsumerOptions } from './consumer-options.js'
 
@@ -31,9 +31,7 @@ export function createActions(
     refetch(options) {
       checkOptions(options)
       const given = merge({ ...consumer.options, signal: undefined } as Options, options)
-      const promise = onKey((key) => read(store, key, { ...given, fresh: true }))
-      promise.catch(noop)
-      return promise
+      return quietly(onKey((key) => read(store, key, { ...given, fresh: true })))
     },
     mutate: (value, options) => onKey((key) => mutate(store, key, value, options)),
     forget: () => forget(store, consumer.key ?? []),

@@ -27,7 +27,7 @@ createRoot(document.getElementById('root'), { onCaughtError() {} }).render(
     <QueryProvider>
       <Retry>
         <Suspense fallback="Loading">
-          {Array.from({ length: 20 }, (_, index) => (
+          {Array.from({ length: location.search === '?alone' ? 0 : 20 }, (_, index) => (
             <Busy key={index} />
           ))}
           <Item />

@@ -147,6 +147,28 @@ describeBoth('a failed first load', () => {
     expect(app.requested()).toEqual(['b', 'b'])
   })
 
+  test('after a mount in a transition, which shows no fallback, a prompt reset fetches', async () => {
+    const fetcher = failing()
+    const app = setup({ fetcher })
+    await app.render('before')
+    await step(() => startTransition(() => app.draw(<Data />)))
+    await app.shows('error:a')
+    expect(app.history).not.toContain('loading')
+    await app.reset()
+    expect(fetcher).toHaveBeenCalledTimes(2)
+  })
+
+  test('a render behind the fallback costs no request, and a prompt reset one', async () => {
+    const fetcher = failing()
+    const app = setup({ fetcher })
+    await app.render(<Data />)
+    await app.render(<Data />)
+    await app.shows('error:a')
+    expect(fetcher).toHaveBeenCalledTimes(1)
+    await app.reset()
+    expect(fetcher).toHaveBeenCalledTimes(2)
+  })
+
   test('abort() sends it to the boundary', async () => {
     const app = setup()
     await app.render(<Data />)
