@@ -1,7 +1,9 @@
-import { useEffect, useMemo, useState } from 'react'
+import { signal } from '@preact/signals-core'
+import { useEffect, useState, useSyncExternalStore } from 'react'
+import type { Query } from '../core/query.js'
 import type { Selector } from '../core/select.js'
 import { storeOf } from '../core/store.js'
-import { guard, isFunction, noop } from '../core/util.js'
+import { guard, isFunction, quietly } from '../core/util.js'
 import { invalid } from '../core/validate.js'
 import { useHookOptions, type QueryInstance } from './context.js'
 import { useLatest } from './use-latest.js'
@@ -35,6 +37,58 @@ interface Progress<T> {
 
 const IDLE: Progress<never> = { pending: [] }
 
+/** What a call takes from the last committed render. */
+interface Setup<Args extends unknown[], T> {
+  readonly fn: (...args: Args) => T | PromiseLike<T>
+  readonly query: Query
+  readonly selector: Selector | undefined
+}
+
+/** One hook's calls, as an external store. */
+interface Calls<Args extends unknown[], T> extends Pick<
+  MutationResource<Args, T>,
+  'mutate' | 'reset'
+> {
+  readonly subscribe: (notify: () => void) => () => void
+  readonly getProgress: () => Progress<T>
+}
+
+/** Not React state: set inside an async action, such as a form's, that would show only at its end. */
+function createCalls<Args extends unknown[], T>(setup: {
+  readonly current: Setup<Args, T>
+}): Calls<Args, T> {
+  const progress = signal<Progress<T>>(IDLE)
+
+  function finish(call: object, outcome: Partial<Progress<T>>): void {
+    const now = progress.peek()
+    if (!now.pending.includes(call)) return
+    const pending = now.pending.filter((other) => other !== call)
+    progress.value = { ...(now.latest === call ? outcome : now), pending }
+  }
+
+  async function run(args: Args): Promise<T> {
+    const { fn, query, selector } = setup.current
+    const call = {}
+    progress.value = { pending: [...progress.peek().pending, call], latest: call }
+    try {
+      const data = await fn(...args)
+      if (selector !== undefined) guard(() => query.invalidate(selector))
+      finish(call, { data })
+      return data
+    } catch (error) {
+      finish(call, { error })
+      throw error
+    }
+  }
+
+  return {
+    subscribe: (notify) => progress.subscribe(notify),
+    getProgress: () => progress.peek(),
+    mutate: (...args) => quietly(run(args)),
+    reset: () => void (progress.value = IDLE),
+  }
+}
+
 /** Tracks a write that is not tied to one key, and invalidates keys when it succeeds. */
 export function useMutation<Args extends unknown[], T>(
   fn: (...args: Args) => T | PromiseLike<T>,
@@ -42,39 +96,9 @@ export function useMutation<Args extends unknown[], T>(
 ): MutationResource<Args, T> {
   if (!isFunction(fn)) invalid('mutation', fn)
   const { query } = useHookOptions(options)
-  const latest = useLatest({ fn, query, selector: options?.invalidate })
-  const [progress, setProgress] = useState<Progress<T>>(IDLE)
-
-  const { mutate, reset } = useMemo(() => {
-    async function run(args: Args): Promise<T> {
-      const { fn: action, query: instance, selector } = latest.current
-      const call = {}
-      const finish = (outcome: Partial<Progress<T>>): void =>
-        setProgress((now) => {
-          if (!now.pending.includes(call)) return now
-          const pending = now.pending.filter((other) => other !== call)
-          return now.latest === call ? { ...outcome, pending } : { ...now, pending }
-        })
-      setProgress((now) => ({ pending: [...now.pending, call], latest: call }))
-      try {
-        const data = await action(...args)
-        if (selector !== undefined) guard(() => instance.invalidate(selector))
-        finish({ data })
-        return data
-      } catch (error) {
-        finish({ error })
-        throw error
-      }
-    }
-    return {
-      mutate(this: void, ...args: Args): Promise<T> {
-        const promise = run(args)
-        promise.catch(noop)
-        return promise
-      },
-      reset: (): void => setProgress(IDLE),
-    }
-  }, [latest])
+  const setup = useLatest({ fn, query, selector: options?.invalidate })
+  const [{ subscribe, getProgress, mutate, reset }] = useState(() => createCalls(setup))
+  const { data, error, pending } = useSyncExternalStore(subscribe, getProgress, getProgress)
 
   // A result belongs to the user who asked for it.
   useEffect(() => {
@@ -83,6 +107,5 @@ export function useMutation<Args extends unknown[], T>(
     return () => void cleaners.delete(reset)
   }, [query, reset])
 
-  const { data, error, pending } = progress
   return { mutate, data, error, isMutating: pending.length > 0, reset }
 }

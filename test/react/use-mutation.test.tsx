@@ -1,5 +1,6 @@
 // @vitest-environment happy-dom
 import { useMutation } from 'cellquery/react'
+import { startTransition } from 'react'
 import { expect, test, vi } from 'vitest'
 import { deferred } from '../support/async.ts'
 import { Data, useRenderSpy } from './support/components.tsx'
@@ -58,6 +59,15 @@ describeBoth('useMutation', () => {
     await step(() => second.resolve('second'))
     await step(() => first.resolve('first'))
     expect(app.history).toEqual(['idle', 'saving', 'second,saving', 'second'])
+  })
+
+  test('isMutating shows during an async action, such as that of a form', async () => {
+    const app = await show()
+    const call = deferred()
+    await step(() => startTransition(() => app.mutate(call.promise)))
+    expect(app.text()).toBe('saving')
+    await step(() => call.resolve('saved'))
+    await app.shows('saved')
   })
 
   test('a result from before clear() never shows', async () => {
