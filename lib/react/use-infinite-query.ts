@@ -1,14 +1,9 @@
-import { computed } from '@preact/signals-core'
 import { useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
-import { cellOf } from '../core/cell.js'
 import type { Key } from '../core/query-key.js'
-import { read } from '../core/read.js'
-import type { Box } from '../core/state.js'
-import { mute } from '../core/transact.js'
-import { defer, noop, quietly } from '../core/util.js'
+import { defer } from '../core/util.js'
 import { checkNext, lookAhead, type PagesOptions } from '../signals/next-key.js'
-import { PageList, type Shown } from '../signals/page-list.js'
-import type { Observer } from './observer.js'
+import type { Shown } from '../signals/page-chain.js'
+import { listSource, waitingSource } from './list-source.js'
 import { keepFrame, useCommit } from './use-commit.js'
 import { useObserver } from './use-observer.js'
 import type { ResourceOptions } from './use-query.js'
@@ -33,59 +28,6 @@ export interface InfiniteResource<T = unknown> {
   readonly loadMore: () => Promise<readonly T[]>
   /** Fetches the pages anew, in order, and shows them together. Its rejection may be ignored. */
   readonly refetch: () => Promise<readonly T[]>
-}
-
-interface Snapshot {
-  readonly shown: Shown
-  readonly isLoadingMore: boolean
-  readonly isBusy: boolean
-  readonly failure: Box | undefined
-}
-
-/** A list as an external store, with its actions. */
-interface Source extends Pick<InfiniteResource, 'loadMore' | 'refetch'> {
-  readonly subscribe: (notify: () => void) => () => void
-  readonly getSnapshot: () => Snapshot | undefined
-}
-
-function listSource(observer: Observer): Source {
-  const { store, key } = observer
-  const owner = observer as Observer & { readonly options: PagesOptions }
-  const list = mute(store, () => new PageList(cellOf(store, key!), owner, true))
-  const isBusy = computed(() => list.isRefetching.value || list.isMutating.value)
-  const snapshot = computed(() => ({
-    shown: list.shown.value,
-    isLoadingMore: list.isLoadingMore.value,
-    isBusy: isBusy.value,
-    failure: list.failure.value,
-  }))
-  return {
-    subscribe(notify) {
-      // The observer has subscribed just before, and queried the first page if that was due.
-      const deactivate = list.activate()
-      const unsubscribe = snapshot.subscribe(notify)
-      return () => {
-        unsubscribe()
-        deactivate()
-      }
-    },
-    getSnapshot: () => snapshot.peek(),
-    loadMore: () => list.loadMore(),
-    refetch: () => list.refetch(),
-  }
-}
-
-/** Stands in while `keepPrevious` shows the last key's list. */
-function waitingSource(observer: Observer): Source {
-  const { store, key, actions } = observer
-  const asList = (first: Promise<unknown>): Promise<unknown[]> =>
-    quietly(first.then((page) => [page]))
-  return {
-    subscribe: () => noop,
-    getSnapshot: () => undefined,
-    loadMore: () => asList(read(store, key!, { ...observer.options, fresh: false })),
-    refetch: () => asList(actions.refetch()),
-  }
 }
 
 /** Suspends until the first page has a value, then keeps a growing list of pages up to date. */
@@ -125,10 +67,10 @@ export function useInfiniteQuery<T = unknown>(
     committed.current = shown
   }, [shown])
 
-  const isBusy = !!snapshot?.isBusy
   const startTransition = transition?.startTransition
+  const isBusy = !!startTransition && !!source.track(snapshot, 'isBusy')
   useLayoutEffect(() => {
-    if (!isBusy || !startTransition) return undefined
+    if (!isBusy) return undefined
     const { promise, resolve } = defer<void>()
     startTransition(() => promise)
     return resolve
@@ -144,11 +86,16 @@ export function useInfiniteQuery<T = unknown>(
   return {
     pages,
     hasMore: ahead.hasMore,
-    isLoadingMore: !!snapshot?.isLoadingMore || isGrowing,
-    isPending: transition
-      ? !!transition.isPending
-      : isBusy || !isCurrent || (shown !== frame && !isGrowing),
-    error: (snapshot?.failure ?? ahead.failure)?.value,
+    get isLoadingMore() {
+      return source.track(snapshot, 'isLoadingMore') || isGrowing
+    },
+    get isPending() {
+      if (transition) return !!transition.isPending
+      return source.track(snapshot, 'isBusy') || !isCurrent || (shown !== frame && !isGrowing)
+    },
+    get error() {
+      return (source.track(snapshot, 'failure') ?? ahead.failure)?.value
+    },
     loadMore: source.loadMore,
     refetch: source.refetch,
   } as InfiniteResource<T>

@@ -6,7 +6,8 @@ import { checkConsumerOptions } from './consumer-options.js'
 import { follow, type MaybeDisposable } from './follow.js'
 import { keySignal, type KeySource } from './key-source.js'
 import { checkNext, lookAhead, type PagesOptions } from './next-key.js'
-import { NO_PAGES, PageList } from './page-list.js'
+import { NO_PAGES } from './page-chain.js'
+import { PageList } from './page-list.js'
 
 /** A growing list of pages. It fetches while any of its signals is watched. */
 export type SignalPages<T = unknown> = MaybeDisposable & {
@@ -58,12 +59,12 @@ export function createPages<T = unknown>(
     consumer,
     target,
     keepPrevious: options.keepPrevious,
-    cellOf: (list) => list.first,
-    contentOf: ({ shown }) => (shown.value.pages.length > 0 ? shown.value : undefined),
+    cellOf: (list) => list.chain.first,
+    contentOf: ({ chain: { shown } }) => (shown.value.pages.length > 0 ? shown.value : undefined),
     onActive: (list) => list.activate(),
   })
   const ahead = computed(() =>
-    lookAhead(consumer.options.next, target.value?.shown.value ?? NO_PAGES),
+    lookAhead(consumer.options.next, target.value?.chain.shown.value ?? NO_PAGES),
   )
 
   return {
@@ -72,7 +73,7 @@ export function createPages<T = unknown>(
     isLoading,
     isLoadingMore: field(() => target.value?.isLoadingMore.value ?? false),
     isRefetching: field(() => target.value?.isRefetching.value ?? false),
-    error: field(() => (target.value?.failure.value ?? ahead.value.failure)?.value),
+    error: field(() => (target.value?.chain.failure.value ?? ahead.value.failure)?.value),
     loadMore: () => target.peek()?.loadMore() ?? Promise.resolve(NO_PAGES.pages),
     refetch: () => target.peek()?.refetch() ?? Promise.resolve(NO_PAGES.pages),
     ...disposal,

@@ -1,5 +1,8 @@
+import { untracked } from '@preact/signals-core'
 import type { KeyCell } from '../core/cell.js'
+import { share } from '../core/share.js'
 import type { Box, Request, State } from '../core/state.js'
+import { guard } from '../core/util.js'
 
 /** One page of a list: its cell, and what the list shows of it while a walk is under way. */
 export class PageSlot {
@@ -13,6 +16,7 @@ export class PageSlot {
 
   private readonly outlastsValue: boolean
   private confirmed: Box | undefined
+  private guessed: Box | undefined
   private outdated: Request | undefined
   /** The promises of the answers that must not show before the walk ends. */
   private readonly withheld = new Set<unknown>()
@@ -30,6 +34,20 @@ export class PageSlot {
       this.confirmed = data
     }
     return this.confirmed
+  }
+
+  /** The optimistic value that belongs in the list. The cell's own may stem from a withheld answer. */
+  guess(state: State): Box | undefined {
+    const settled = this.settled(state)
+    if (!state.guess || !state.data || !settled || settled === state.data) {
+      return (this.guessed = state.guess)
+    }
+    let { value } = settled
+    for (const { options } of state.mutations) {
+      const updater = options?.optimistic
+      if (updater) guard(() => (value = untracked(() => updater(value))))
+    }
+    return (this.guessed = { value: this.guessed ? share(this.guessed.value, value) : value })
   }
 
   /** Makes the request in flight, if there is one, part of the current walk. */

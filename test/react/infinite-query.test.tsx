@@ -7,7 +7,17 @@ import {
   useQuery,
   useQueryTransitionContext,
 } from 'cellquery/react'
-import { act, Component, StrictMode, Suspense, use, useLayoutEffect, useTransition } from 'react'
+import {
+  act,
+  Component,
+  startTransition,
+  StrictMode,
+  Suspense,
+  use,
+  useLayoutEffect,
+  useState,
+  useTransition,
+} from 'react'
 import { createRoot, hydrateRoot } from 'react-dom/client'
 import { renderToReadableStream } from 'react-dom/server.browser'
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest'
@@ -291,6 +301,44 @@ describe.each([
     await app.answer('a', page('a2', 'b'))
     await app.shows('a2 b2|b2')
     expect(app.asked()).toHaveLength(2)
+  })
+
+  it('holds up no unrelated transition while it refetches or loads more', async () => {
+    const app = setup()
+    let setCount
+    function Counter() {
+      const [count, set] = useState(0)
+      useLayoutEffect(() => void (setCount = set))
+      return <p>{count}</p>
+    }
+    await app.show([<app.List key="list" />, <Counter key="counter" />])
+    await app.answer('a', page('a1', 'b'))
+    await app.shows('a1|0')
+    await step(() => app.list.refetch())
+    await step(() => startTransition(() => setCount(1)))
+    await app.shows('a1|1')
+    await app.answer('a', page('a2', 'b'))
+    await step(() => app.list.loadMore())
+    await step(() => startTransition(() => setCount(2)))
+    await app.shows('a2|2')
+    expect(app.list.isLoadingMore).toBe(true)
+  })
+
+  it('renders for a flag only once it has been read', async () => {
+    const app = await setup().load()
+    const before = app.list
+    await step(() => app.list.refetch())
+    await app.answer('a', page('a1', 'b'))
+    await app.answer('b', page('b1', 'c'))
+    await step(() => app.list.loadMore())
+    await app.fail('c', 'down')
+    await step(() => app.list.loadMore())
+    expect(app.list).toBe(before)
+
+    expect(before.isLoadingMore).toBe(true)
+    await app.fail('c', 'still down')
+    expect(app.list).not.toBe(before)
+    expect(app.list).toMatchObject({ isLoadingMore: false, error: 'still down' })
   })
 
   it('keeps a QueryTransition pending for the whole walk', async () => {

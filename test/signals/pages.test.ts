@@ -223,6 +223,35 @@ describe('pages as cache entries', () => {
   })
 })
 
+describe('a write to a page that a running refetch has fetched', () => {
+  const mark = (current) => ({ ...current, text: `${current.text}?` })
+
+  it.each(['before', 'after'])('guesses from the page on show, %s the answer', async (when) => {
+    const { query, list, seen, answer } = await loaded()
+    const save = deferred()
+    const write = () => query.mutate('a', save.promise, { optimistic: mark }).catch(String)
+    list.refetch()
+    if (when === 'before') write()
+    await answer('a', page('a2', 'b'))
+    if (when === 'after') write()
+    await answer('b', page('b2', 'c'))
+    await answer('c', page('c2', 'd'))
+    save.reject('no')
+    await flush()
+    expect(seen).toEqual(['a1? b1 c1', 'a2? b2 c2', 'a2 b2 c2'])
+  })
+
+  it('shows at once when confirmed, and outlasts the refetch', async () => {
+    const { query, list, seen, answer } = await loaded()
+    list.refetch()
+    await answer('a', page('a2', 'b'))
+    await query.mutate('a', mark)
+    await answer('b', page('b2', 'c'))
+    await answer('c', page('c2', 'd'))
+    expect(seen).toEqual(['a2? b1 c1', 'a2? b2 c2'])
+  })
+})
+
 describe('refetch', () => {
   it('follows moved cursors in order, and shows the pages together', async () => {
     const { query, list, seen, asked, answer } = await loaded()
