@@ -13,7 +13,7 @@ import type { Rendering } from './use-commit.js'
 import type { View } from './view.js'
 import type { Mode } from './viewer.js'
 
-/** Given to `use` when there is nothing to wait for, as React expects it of a render that has called it before. */
+/** Given to `use` when there is nothing to wait for, as React matches its calls by their order. */
 export const OPEN: Promise<unknown> = /* @__PURE__ */ markOpen(/* @__PURE__ */ Promise.resolve())
 
 /** What every hook on one key starts from. */
@@ -53,11 +53,9 @@ export function useObserver(key: string | null, options: object | undefined, mod
 
   const view = observer.render(settings)
   const { hold } = observer
-  if (observer.hasWaited) {
-    // With `keepPrevious` there is data to show while the hold is pending.
-    use(hold && (hold.settled || !view.data) ? hold.gate : OPEN)
-    throwIfFailed(observer)
-  }
+  // With `keepPrevious` there is data to show while the hold is pending.
+  use(hold && (hold.settled || !view.data) ? hold.gate : OPEN)
+  throwIfFailed(observer)
 
   const waiting = hold?.settled ? hold.gate : hold
   return { screen, observers, settings, transition, waiting, observer, view }

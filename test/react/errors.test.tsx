@@ -2,6 +2,7 @@
 import { useQueries, useQuery } from 'cellquery/react'
 import { startTransition, Suspense } from 'react'
 import { describe, expect, test, vi } from 'vitest'
+import { flush } from '../support/async.ts'
 import { Data } from './support/components.tsx'
 import {
   Boundary,
@@ -187,6 +188,36 @@ describeBoth('a failed first load', () => {
     app.query.hydrate('a', 'written', forever)
     await app.reset()
     await app.shows('written')
+  })
+})
+
+describe('a failure that is waiting for the fallback to end', () => {
+  driveWith('scheduler')
+
+  async function waiting() {
+    // With the clock stopped, the wait lasts its whole length however slow the machine.
+    vi.useFakeTimers({ toFake: ['performance'] })
+    const app = setup()
+    await app.render(<Data />)
+    app.calls[0].reject(new Error('down'))
+    await flush()
+    return app
+  }
+
+  test('gives way to a write', async () => {
+    const app = await waiting()
+    app.query.hydrate('a', 'written', forever)
+    await app.shows('written')
+    expect(app.history).toEqual(['loading', 'written'])
+  })
+
+  test('is dropped by clear()', async () => {
+    const app = await waiting()
+    await app.query.clear()
+    await vi.waitFor(() => expect(app.calls).toHaveLength(2), 10_000)
+    await app.answer(1, 'new')
+    await app.shows('new')
+    expect(app.history).toEqual(['loading', 'new'])
   })
 })
 
