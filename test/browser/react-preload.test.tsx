@@ -19,7 +19,8 @@ async function load(links, search = '') {
   const origin = await serve(async (request, response) => {
     if (request.url === '/api/item') {
       // Were it cacheable, the HTTP cache would hide a second request.
-      response.writeHead(200, { 'cache-control': 'no-store' }).end(String(++requests))
+      response.writeHead(200, { 'cache-control': 'no-store', 'content-type': 'application/json' })
+      response.end(String(++requests))
       preloaded.resolve()
     } else if (request.url === '/app.js') {
       if (links) await preloaded.promise
@@ -51,4 +52,11 @@ test('a preload in another credentials mode is not reused', async () => {
   const links = serverLinks({ crossOrigin: 'use-credentials' })
   const { value } = await load(links, '?crossOrigin=use-credentials')
   expect(value).toBeGreaterThan(1)
+})
+
+test.each([
+  ['despite its cache mode', '?http'],
+  ['even though it was made without the headers', '?http&token=secret'],
+])('httpFetcher reuses a preload %s', async (_, search) => {
+  expect(await load(serverLinks(), search)).toEqual({ value: 1, requests: 1 })
 })
