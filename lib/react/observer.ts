@@ -23,6 +23,8 @@ export class Observer extends Tracker {
   options: ConsumerOptions
   /** What the last render had to wait for. */
   hold: Hold | undefined
+  /** Some render has had a hold. */
+  hasWaited = false
 
   /** The next subscription need not query, as the key has just been loaded for it. */
   private answered = false
@@ -101,6 +103,7 @@ export class Observer extends Tracker {
     if (!this.ready) {
       const hold = this.acquire(options)
       this.hold = hold
+      if (hold) this.hasWaited = true
       if (hold && !this.notify) this.answered = true
       this.ready = !hold || (!!hold.settled && !hold.failure)
       this.latest = undefined

@@ -13,8 +13,19 @@ import type { Rendering } from './use-commit.js'
 import type { View } from './view.js'
 import type { Mode } from './viewer.js'
 
-/** Given to `use` when there is nothing to wait for, as React matches its calls by their order. */
+/** Given to `use` when there is nothing to wait for, as React expects it of a render that has called it before. */
 export const OPEN: Promise<unknown> = /* @__PURE__ */ markOpen(/* @__PURE__ */ Promise.resolve())
+
+declare const process: { env: { NODE_ENV?: string } }
+
+const IS_DEVELOPMENT = /* @__PURE__ */ (() => {
+  try {
+    return process.env.NODE_ENV !== 'production'
+  } catch {
+    // A page with no bundler has no `process`.
+    return false
+  }
+})()
 
 /** What every hook on one key starts from. */
 export interface Observed extends Rendering {
@@ -53,9 +64,13 @@ export function useObserver(key: string | null, options: object | undefined, mod
 
   const view = observer.render(settings)
   const { hold } = observer
-  // With `keepPrevious` there is data to show while the hold is pending.
-  use(hold && (hold.settled || !view.data) ? hold.gate : OPEN)
-  throwIfFailed(observer)
+  // `use` is felt in a list of thousands of rows. But React warns of a mount that has suspended
+  // and then ends without it, and a new observer cannot know of that earlier attempt.
+  if (observer.hasWaited || IS_DEVELOPMENT) {
+    // With `keepPrevious` there is data to show while the hold is pending.
+    use(hold && (hold.settled || !view.data) ? hold.gate : OPEN)
+    throwIfFailed(observer)
+  }
 
   const waiting = hold?.settled ? hold.gate : hold
   return { screen, observers, settings, transition, waiting, observer, view }

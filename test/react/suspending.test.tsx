@@ -54,6 +54,14 @@ describeBoth('waiting for a usable value', () => {
     expect(app.history).toEqual(['loading', 'new'])
   })
 
+  test('a suspended mount can move to a cached key, with no warning', async () => {
+    const app = setup()
+    app.query.hydrate('b', 'B', forever)
+    await app.render(<Data />)
+    await app.render(<Data id="b" />)
+    await app.shows('B')
+  })
+
   test('a write ends the wait', async () => {
     const app = setup()
     await app.render(<Data />)
