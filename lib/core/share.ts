@@ -1,33 +1,54 @@
 /** Far deeper than real data, and far shallower than any engine's stack. */
 const MAX_DEPTH = 400
 
+/** `Reflect.ownKeys`, which is four times slower than these two calls. */
+function namesOf(value: object): PropertyKey[] {
+  return [...Object.getOwnPropertyNames(value), ...Object.getOwnPropertySymbols(value)]
+}
+
+/** A copy of a plain object or array that has `parts` as the values of its fields. */
+function rebuild(value: object, names: PropertyKey[], parts: unknown[]): object {
+  const copy = Array.isArray(value) ? [] : Object.create(Object.getPrototypeOf(value))
+  names.forEach((name, index) => {
+    const field = Object.getOwnPropertyDescriptor(value, name)!
+    if ('value' in field) field.value = parts[index]
+    // Assigning is much faster, and the same for an ordinary field whose name is not inherited.
+    if (field.writable && field.enumerable && field.configurable && !(name in copy)) {
+      copy[name] = field.value
+    } else Object.defineProperty(copy, name, field)
+  })
+  return Object.isExtensible(value) ? copy : Object.preventExtensions(copy)
+}
+
 /**
  * Returns a value equal to `next` that reuses the equal parts of `previous`. Neither is changed.
  * Where a copy could mean something else (a cycle, a proxy that throws) it returns `next` itself.
  */
 export function share(previous: unknown, next: unknown): unknown {
   // Remembering results keeps two references to one object as one, and the work linear.
-  const results = new Map<object, object | undefined>()
+  // `null` marks an object whose parts are being visited.
+  const results = new Map<object, object | null>()
 
   function visit(old: unknown, value: unknown, depth: number): unknown {
     if (old === value || !value || typeof value !== 'object') return value
-    if (results.get(value)) return results.get(value)
-    if (results.has(value) || depth > MAX_DEPTH) throw new RangeError()
+    const known = results.get(value)
+    if (known) return known
+    if (known === null || depth > MAX_DEPTH) throw new RangeError()
 
     const prototype: unknown = Object.getPrototypeOf(value)
-    const isArray = prototype === Array.prototype && Array.isArray(value)
     const isDate = prototype === Date.prototype
-    if (prototype && prototype !== Object.prototype && !isArray && !isDate) return value
+    const plain = Array.isArray(value) ? Array.prototype : prototype && Object.prototype
+    if (prototype !== plain && !isDate) return value
 
     // Parts with no counterpart are walked too: they may lead back to a parent that we copy.
     const alike = !!old && typeof old === 'object' && Object.getPrototypeOf(old) === prototype
-    const names = Reflect.ownKeys(value)
-    const oldNames = alike ? Reflect.ownKeys(old) : []
+    const names = namesOf(value)
+    const oldNames = alike ? namesOf(old) : []
     let equal = alike && names.length === oldNames.length && (!isDate || +old === +value)
-    let fields: PropertyDescriptorMap | undefined
-    results.set(value, undefined)
+    let reuses = false
+    results.set(value, null)
 
-    names.forEach((name, index) => {
+    const parts = names.map((name, index) => {
       // Descriptors, so that no getter runs and `__proto__` is a name like any other.
       const field = Object.getOwnPropertyDescriptor(value, name)!
       const oldField = alike ? Object.getOwnPropertyDescriptor(old, name) : undefined
@@ -37,17 +58,11 @@ export function share(previous: unknown, next: unknown): unknown {
         Object.is(part, oldField!.value) &&
         field.get === oldField!.get &&
         field.enumerable === oldField!.enumerable
-      if (!Object.is(part, field.value)) {
-        fields ??= Object.getOwnPropertyDescriptors(value)
-        fields[name]!.value = part
-      }
+      reuses ||= !Object.is(part, field.value)
+      return part
     })
 
-    let result = equal ? (old as object) : value
-    if (!equal && fields && !isDate) {
-      result = Object.defineProperties(isArray ? [] : Object.create(prototype as null), fields)
-      if (!Object.isExtensible(value)) Object.preventExtensions(result)
-    }
+    const result = equal ? old! : reuses && !isDate ? rebuild(value, names, parts) : value
     results.set(value, result)
     return result
   }

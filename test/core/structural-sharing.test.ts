@@ -115,3 +115,18 @@ test('any result equals the answer', async () => {
   })
   await fc.assert(property, { seed: 1, numRuns: 1000 })
 })
+
+test('a copy has the very fields of the answer', async () => {
+  const make = (count) => {
+    const list = Object.assign([{}, count], { 4: {}, length: 7, map: {}, [symbol]: {} })
+    return Object.defineProperty(list, 'hidden', { value: {} })
+  }
+  const [previous, next] = [make(1), make(2)]
+  const result = await refetch(previous, next)
+  expect(Reflect.ownKeys(result)).toEqual(Reflect.ownKeys(next))
+  for (const name of Reflect.ownKeys(next)) {
+    const field = Object.getOwnPropertyDescriptor(result, name)
+    expect(field).toEqual(Object.getOwnPropertyDescriptor(next, name))
+    expect(field.value).toBe(name === '1' ? 2 : previous[name])
+  }
+})
