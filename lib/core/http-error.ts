@@ -22,10 +22,12 @@ export class HttpError extends Error {
 
   /** `url` stands in for a response that has none, as one made by hand does. */
   constructor(response: Response, body?: unknown, url = '') {
-    super(`Unable to fetch the data: ${response.statusText || response.status}`)
-    this.status = response.status
-    this.url = response.url || url
-    this.headers = response.headers
+    const { status, statusText, headers } = response
+    url = response.url || url
+    super(`Unable to fetch the data: ${[statusText, status, url].filter(Boolean).join(', ')}`)
+    this.status = status
+    this.url = url
+    this.headers = headers
     this.body = body
   }
 }

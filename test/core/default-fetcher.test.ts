@@ -51,6 +51,7 @@ test.each([
   expect(error).toMatchObject({ name: 'HttpError', status, url, body })
   expect(error.headers.get('x-trace')).toBe('7')
   expect(error.message).toMatch(/^Unable to fetch the data: \w/)
+  expect(error.message).toContain(`${status}, ${url}`)
 })
 
 test('a body that is cut short fails, and an error keeps its status', async () => {
