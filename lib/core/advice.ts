@@ -8,7 +8,7 @@ export function adviceFor(name: string, value: unknown): string {
   const expected: Record<string, string> = {
     key: 'a string, such as "/api/users/1"',
     keys: 'a string or an array of strings',
-    options: 'an object, such as { stale: false }',
+    options: 'an object',
     query: 'the object that createQuery() returns',
     fetcher: 'a function (key, { signal }) => value',
     expiration: 'a function that returns milliseconds, such as () => 5000',

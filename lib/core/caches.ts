@@ -1,9 +1,10 @@
+import { untracked } from '@preact/signals-core'
 import { commit } from './commit.js'
 import type { Entry } from './entry.js'
 import { abort } from './remove.js'
 import { controllerOf, isLive } from './request.js'
 import { share } from './share.js'
-import { promiseOf, type Data } from './state.js'
+import { promiseOf, type Data, type Request } from './state.js'
 import { entryOf, type Store } from './store.js'
 import { transact } from './transact.js'
 import { guard, noop } from './util.js'
@@ -38,21 +39,24 @@ export interface Caches {
 /** `'items'` holds values; `'resolvers'` holds requests in flight. */
 export type CacheType = 'items' | 'resolvers'
 
+function cachedItem({ items }: Store, key: string): ItemsCacheItem | undefined {
+  return items && untracked(() => items.get(key))
+}
+
 /** The confirmed value for a read. Where there is an items cache, it has the last word. */
 export function lookup(entry: Entry): Data | undefined {
   const { store, key, state } = entry
   if (!store.items) return state.data
 
-  const cached = store.items.get(key)
+  const cached = cachedItem(store, key)
+  entry.adopting = undefined
   if (!cached) {
-    entry.adopting = undefined
     if (state.data && !entry.watchedCell) adopt(entry, undefined)
     return undefined
   }
 
   const expiresAt = +cached.expiresAt
   if (state.data && state.data.promise === cached.item) {
-    entry.adopting = undefined
     if (!Object.is(state.data.expiresAt, expiresAt)) adopt(entry, { ...state.data, expiresAt })
     return entry.state.data
   }
@@ -94,8 +98,8 @@ export function mirrorItem(entry: Entry, data: Data | undefined): void {
 }
 
 /** Writes the request in flight, or its end, through to the resolvers cache if there is one. */
-export function mirrorRequest({ store, key, state: { request } }: Entry): void {
-  const { resolvers } = store
+export function mirrorRequest({ store, key }: Entry, request: Request | undefined): void {
+  const resolvers = store.settings.resolversCache
   if (!resolvers) return
   guard(() => {
     if (!request) return resolvers.delete(key)
@@ -110,27 +114,13 @@ export function mirrorRequest({ store, key, state: { request } }: Entry): void {
 
 /** The entry of a key if it may have a value. Looking for an unknown key leaves nothing behind. */
 export function findEntry(store: Store, key: string): Entry | undefined {
-  return store.entries.get(key) ?? (store.items?.get(key) && entryOf(store, key))
-}
-
-/** Both caches. Those not injected are built now, and from then on work as if they had been. */
-export function cachesOf(store: Store): Caches {
-  const { items, resolvers } = store
-  store.items ??= new Map()
-  store.resolvers ??= new Map()
-  if (!items || !resolvers) {
-    for (const entry of store.entries.values()) {
-      if (!items) mirrorItem(entry, entry.state.data)
-      if (!resolvers) mirrorRequest(entry)
-    }
-  }
-  return { items: store.items, resolvers: store.resolvers }
+  return store.entries.get(key) ?? (cachedItem(store, key) && entryOf(store, key))
 }
 
 /** The keys that have a value, or a request in flight. */
 export function keysOf(store: Store, type: CacheType = 'items'): string[] {
   if (type !== 'items' && type !== 'resolvers') invalid('type', type)
-  const cache = type === 'items' ? store.items : store.resolvers
+  const cache = type === 'items' ? store.items : store.settings.resolversCache
   if (cache) return [...cache.keys()]
   return [...store.entries.values()]
     .filter(({ state }) => (type === 'items' ? state.data : state.request))

@@ -9,7 +9,7 @@ import {
 import { touch } from './evict.js'
 import type { Entry } from './entry.js'
 import { armExpiry, disarmExpiry } from './expiry.js'
-import { isExpired, visible, type State } from './state.js'
+import { isExpired, NEVER, visible, type State } from './state.js'
 import { entryOf, type Store } from './store.js'
 import { transact } from './transact.js'
 import { guard, soon } from './util.js'
@@ -109,13 +109,20 @@ export class KeyCell implements Cell {
     const { store } = this.entry
     return ((this.fields ??= {}).isExpired ??= new TimedComputed(
       () => {
-        if (store.timed.has(this)) armExpiry(this)
-        return isExpired(this.source.value.data)
+        const { data } = this.source.value
+        const expired = isExpired(data)
+        if (store.timed.has(this)) {
+          const flipsAt = expired ? NEVER : data!.expiresAt
+          store.timed.set(this, flipsAt)
+          armExpiry(store, flipsAt)
+        }
+        return expired
       },
       {
         watched: () => {
-          store.timed.add(this)
-          armExpiry(this)
+          store.timed.set(this, NEVER)
+          // Sets the timer, and wakes a `computed` that last looked before the value expired.
+          this.isExpired.peek()
         },
         unwatched: () => {
           store.timed.delete(this)
@@ -132,9 +139,14 @@ export class KeyCell implements Cell {
 
   private field<T>(name: keyof Cell, derive: (state: State) => T): ReadonlySignal<T> {
     const { source } = this
-    return ((this.fields ??= {})[name] ??= computed(() =>
-      derive(source.value),
-    )) as ReadonlySignal<T>
+    return ((this.fields ??= {})[name] ??= computed(() => {
+      const value = derive(source.peek())
+      // To signals, NaN differs from itself. So while that is the value, wait only for it to go.
+      const trigger = Number.isNaN(value)
+        ? computed(() => Number.isNaN(derive(source.value)))
+        : source
+      return (trigger.value, value)
+    })) as ReadonlySignal<T>
   }
 
   private dateField(name: 'expiresAt' | 'updatedAt'): ReadonlySignal<Date | undefined> {

@@ -1,3 +1,4 @@
+import { mirrorRequest } from './caches.js'
 import type { Entry } from './entry.js'
 import { share } from './share.js'
 import { isBusy, type Box, type State } from './state.js'
@@ -15,9 +16,9 @@ export function commit(entry: Entry, next: State): void {
 
   const cell = entry.watchedCell ?? entry.cellRef?.deref()
   entry.record = (!cell && !next.failure && !isBusy(next) && next.data) || next
-  if (!cell) return
-  if (store.muted) store.outbox.push(() => (cell.source.value = entry.state))
-  else cell.source.value = next
+  if (cell && store.muted) store.outbox.push(() => (cell.source.value = entry.state))
+  else if (cell) cell.source.value = next
+  if (next.request !== previous.request) mirrorRequest(entry, next.request)
 }
 
 function weight(state: State): number {

@@ -1,5 +1,5 @@
-import { adopt, lookup, mirrorRequest } from './caches.js'
-import { useTarget } from './events.js'
+import { adopt, lookup, mirrorItem, mirrorRequest, type Caches } from './caches.js'
+import { retarget } from './events.js'
 import { orderByUse } from './evict.js'
 import { merge, type Configuration } from './options.js'
 import type { Store } from './store.js'
@@ -9,14 +9,16 @@ import { checkOptions } from './validate.js'
 /** Changes the settings that are given, and brings the cells in line with a swapped cache. */
 export function configure(store: Store, configuration: Configuration | undefined): void {
   checkOptions(configuration)
-  const { maxEntries } = store.settings
-  store.settings = merge(store.settings, configuration)
-  store.sweepAt = store.sweepDebt = 0
-  if (maxEntries === Infinity && store.settings.maxEntries < Infinity) orderByUse(store)
-  const { itemsCache, resolversCache, events } = store.settings
+  const old = store.settings
+  const { itemsCache, resolversCache, events, maxEntries } = (store.settings = merge(
+    old,
+    configuration,
+  ))
+  store.sweepAt = 0
+  if (old.maxEntries === Infinity && maxEntries < Infinity) orderByUse(store)
+  if (events !== old.events) retarget(store, old.events, events!)
 
   transact(store, () => {
-    if (events) useTarget(store, events)
     if (itemsCache && itemsCache !== store.items) {
       store.items = itemsCache
       for (const entry of store.entries.values()) {
@@ -24,14 +26,30 @@ export function configure(store: Store, configuration: Configuration | undefined
         if (!data || data.foreign) adopt(entry, undefined)
       }
     }
-    if (resolversCache && resolversCache !== store.resolvers) {
-      const old = store.resolvers
-      store.resolvers = resolversCache
+    if (resolversCache !== old.resolversCache) {
       for (const entry of store.entries.values()) {
-        if (!entry.state.request) continue
-        old?.delete(entry.key)
-        mirrorRequest(entry)
+        const { request } = entry.state
+        if (!request) continue
+        old.resolversCache?.delete(entry.key)
+        mirrorRequest(entry, request)
       }
     }
   })
+}
+
+/** The event target. If none was injected, one is made now. */
+export function eventsOf(store: Store): EventTarget {
+  if (!store.settings.events) configure(store, { events: new EventTarget() })
+  return store.settings.events!
+}
+
+/** Both caches. Those not injected are made now, and from then on work as if they had been. */
+export function cachesOf(store: Store): Caches {
+  if (!store.settings.resolversCache) configure(store, { resolversCache: new Map() })
+  // Not by `configure`, as an injected items cache turns eviction off.
+  if (!store.items) {
+    store.items = new Map()
+    for (const entry of store.entries.values()) mirrorItem(entry, entry.state.data)
+  }
+  return { items: store.items, resolvers: store.settings.resolversCache! }
 }

@@ -1,7 +1,7 @@
-import { cachesOf, keysOf } from './caches.js'
+import { keysOf } from './caches.js'
 import { cellOf } from './cell.js'
-import { configure } from './configure.js'
-import { emit, listen, subscribe, useTarget, type QueryEvent, type Tap } from './events.js'
+import { cachesOf, configure, eventsOf } from './configure.js'
+import { emit, listen, subscribe, type QueryEvent, type Tap } from './events.js'
 import { invalidate } from './invalidate.js'
 import { mutate } from './mutate.js'
 import type { Configuration } from './options.js'
@@ -47,7 +47,7 @@ export function createQuery<T = unknown>(configuration?: Configuration<T>): Quer
     sequence: bind(sequence),
     subscribeBroadcast: bind(subscribeBroadcast),
     subscribeAll: (listener: Tap) => listen(store.taps, listener),
-    events: () => store.eventTarget ?? useTarget(store, new EventTarget()),
+    events: bind(eventsOf),
     broadcast: () => store.settings.broadcast,
     clear() {
       post(store, '', 'cleared')

@@ -26,12 +26,13 @@ export type Tap = (key: string, event: QueryEvent | 'evicted' | 'cleared', detai
 
 /** Queues an event for the end of the transaction. One that nobody would hear is never made. */
 export function emit(store: Store, key: string, event: QueryEvent, detail?: unknown): void {
-  if (store.eventTarget || store.listeners.size > 0) {
+  if (store.settings.events || store.listeners.size > 0) {
     // Who listens is looked up on delivery: a `mutating` listener may go on to await `mutated`.
     store.outbox.push(() => {
       const name = `${event}:${key}`
-      if (store.eventTarget) store.eventTarget.dispatchEvent(new CustomEvent(name, { detail }))
-      else if (store.listeners.has(name)) relayOf(store)(new CustomEvent(name, { detail }))
+      const { events } = store.settings
+      if (events) events.dispatchEvent(new CustomEvent(name, { detail }))
+      else if (store.listeners.has(name)) store.relay(new CustomEvent(name, { detail }))
     })
   }
   tell(store, key, event, detail)
@@ -52,21 +53,17 @@ function callEach<Args extends unknown[]>(
   }
 }
 
-// One listener per name stands on the target, so Node's warning at eleven listeners never shows.
-function relayOf(store: Store): (event: Event) => void {
-  return (store.relay ??= (event) =>
-    untracked(() => callEach(store.listeners.get(event.type), event as CustomEvent)))
+/** Hands an event to the subscribers. */
+export function relay(store: Store, event: Event): void {
+  untracked(() => callEach(store.listeners.get(event.type), event as CustomEvent))
 }
 
-/** Dispatches on `target` from now on, and moves the subscriptions to it. */
-export function useTarget(store: Store, target: EventTarget): EventTarget {
-  if (target !== store.eventTarget) {
-    for (const name of store.listeners.keys()) {
-      store.eventTarget?.removeEventListener(name, relayOf(store))
-      target.addEventListener(name, relayOf(store))
-    }
+/** Moves the subscriptions from one target to the next. */
+export function retarget(store: Store, from: EventTarget | undefined, to: EventTarget): void {
+  for (const name of store.listeners.keys()) {
+    from?.removeEventListener(name, store.relay)
+    to.addEventListener(name, store.relay)
   }
-  return (store.eventTarget = target)
 }
 
 /** Adds a listener to a set. It is wrapped, so that each subscription of one function is its own. */
@@ -89,13 +86,18 @@ export function subscribe(
 ): Unsubscriber {
   checkKey(key)
   if (!isString(event)) invalid('event', event)
+  if (!isFunction(listener)) invalid('listener', listener)
   const name = `${event}:${key}`
-  const listeners = store.listeners.get(name) ?? new Set()
-  const remove = listen(listeners, listener)
-  store.listeners.set(name, listeners)
-  store.eventTarget?.addEventListener(name, relayOf(store))
-
   const request = event === 'refetching' && store.entries.get(key)?.state.request
+  // It is told of that request below, so it must not hear the event that is still queued.
+  let deaf = request && store.outbox.length > 0
+  if (deaf) store.outbox.push(() => (deaf = false))
+
+  const listeners = store.listeners.get(name) ?? new Set()
+  const remove = listen(listeners, (message) => deaf || listener(message))
+  store.listeners.set(name, listeners)
+  store.settings.events?.addEventListener(name, store.relay)
+
   if (request) {
     const message = new CustomEvent(name, { detail: request.outcome.promise })
     guard(() => untracked(() => listener(message)))
@@ -104,6 +106,6 @@ export function subscribe(
   return () => {
     if (!remove() || listeners.size > 0) return
     store.listeners.delete(name)
-    store.eventTarget?.removeEventListener(name, relayOf(store))
+    store.settings.events?.removeEventListener(name, store.relay)
   }
 }

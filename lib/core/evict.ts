@@ -20,6 +20,8 @@ export function touch(entry: Entry, now: number = Date.now()): void {
 export function orderByUse(store: Store): void {
   const entries = [...store.entries.values()]
   entries.sort((a, b) => a.usedAt - b.usedAt).forEach(moveToEnd)
+  // Others may have been used in the same millisecond.
+  if (store.newest) moveToEnd(store.newest)
 }
 
 /** Evicts and prunes what is due, at amortised constant cost. The entry used last is spared. */

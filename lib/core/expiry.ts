@@ -1,4 +1,3 @@
-import type { KeyCell } from './cell.js'
 import { NEVER } from './state.js'
 import type { Store } from './store.js'
 import { transact } from './transact.js'
@@ -7,15 +6,17 @@ import { backgroundTimer } from './util.js'
 /** Timers stand still while a computer sleeps, so a long wait looks at the wall clock this often. */
 const LONGEST_WAIT = 60_000
 
-/** Makes sure that the store's one timer fires by the time this cell's value expires. */
-export function armExpiry({ entry: { store, state } }: KeyCell): void {
+/** Makes sure that the store's one timer fires by `expiresAt`. */
+export function armExpiry(store: Store, expiresAt: number): void {
   const now = Date.now()
-  const expiresAt = state.data?.expiresAt ?? NEVER
   const at = Math.min(expiresAt, now + LONGEST_WAIT)
-  if (expiresAt <= now || expiresAt === NEVER || at >= store.expiryTimerAt) return
-  clearTimeout(store.expiryTimer)
+  if (expiresAt === NEVER || at >= store.expiryTimerAt) return
+  disarmExpiry(store)
   store.expiryTimerAt = at
-  store.expiryTimer = backgroundTimer(() => checkExpiries(store), at - now)
+  store.expiryTimer = backgroundTimer(
+    () => transact(store, () => flipDue(store)),
+    Math.max(at - now, 0),
+  )
 }
 
 /** Stops the store's timer. */
@@ -25,13 +26,13 @@ export function disarmExpiry(store: Store): void {
 }
 
 /** Flips each watched `isExpired` that is due, and sets the timer for the rest. */
-export function checkExpiries(store: Store): void {
+function flipDue(store: Store): void {
   disarmExpiry(store)
-  transact(store, () => {
-    for (const cell of store.timed) {
-      // Armed first: were the value to expire between the two calls, the read still catches it.
-      armExpiry(cell)
-      cell.isExpired.peek()
-    }
+  const now = Date.now()
+  let next = NEVER
+  store.timed.forEach((flipsAt, cell) => {
+    if (flipsAt <= now) cell.isExpired.peek()
+    else if (flipsAt < next) next = flipsAt
   })
+  armExpiry(store, next)
 }

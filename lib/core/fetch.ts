@@ -6,7 +6,7 @@ import { merge, type FetcherAdditional } from './options.js'
 import { controllerOf, detach, isLive } from './request.js'
 import { retryDelayFor, waitToRetry } from './retry.js'
 import { share } from './share.js'
-import { DEFAULT_EXPIRATION, type Data, type Request } from './state.js'
+import type { Data, Request } from './state.js'
 import { post } from './tabs.js'
 import { transact } from './transact.js'
 import { guard, rejectQuietly } from './util.js'
@@ -63,7 +63,7 @@ function answered(request: Request, answer: unknown): void {
   try {
     const freshFor = options?.expiration
       ? options.expiration(value)
-      : (hints?.freshFor ?? (settings.expiration ? settings.expiration(value) : DEFAULT_EXPIRATION))
+      : (hints?.freshFor ?? settings.expiration(value))
     data = createData(value, freshFor, hints)
     tags = tagsFor(value, options?.tags ?? settings.tags)
   } catch (error) {

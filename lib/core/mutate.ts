@@ -9,7 +9,7 @@ import { revalidate } from './request.js'
 import { pendingAfter, type Mutation } from './state.js'
 import { entryOf, type Store } from './store.js'
 import { transact } from './transact.js'
-import { defer, guard, isFunction, isThenable } from './util.js'
+import { defer, guard, isFunction, isThenable, noop, rejectQuietly } from './util.js'
 import { checkKey, checkOptions } from './validate.js'
 import { write } from './write.js'
 
@@ -39,15 +39,14 @@ export function mutate(
       return promise
     }
 
-    const { promise, resolve, reject } = defer()
-    const mutation: Mutation = { promise, resolve, reject, options, update, started: !update }
-    emit(store, key, 'mutating', promise)
+    const mutation: Mutation = Object.assign(defer(), { options, update, started: !update })
+    emit(store, key, 'mutating', mutation.promise)
     if (update || isThenable(value)) {
       commit(entry, { ...entry.state, mutations: [...entry.state.mutations, mutation] })
       if (!update) follow(entry, mutation, value)
       advance(entry)
     } else confirm(entry, mutation, value)
-    return promise
+    return mutation.promise
   })
 }
 
@@ -58,7 +57,7 @@ function advance(entry: Entry): void {
     if (!mutation || mutation.started) break
     mutation.started = true
     try {
-      follow(entry, mutation, run(entry, mutation.update!))
+      follow(entry, mutation, run(entry, mutation))
     } catch (error) {
       fail(entry, mutation, error)
     }
@@ -70,15 +69,18 @@ function advance(entry: Entry): void {
   }
 }
 
-function run(entry: Entry, update: NonNullable<Mutation['update']>): unknown {
+function run(entry: Entry, mutation: Mutation): unknown {
+  const { update } = mutation
   const data = lookup(entry)
-  const call = (previous: unknown): unknown => update(previous, data && new Date(data.expiresAt))
+  const call = (previous?: unknown): unknown =>
+    counts(entry, mutation)
+      ? update!(previous, data && new Date(data.expiresAt))
+      : rejectQuietly(mutation, AbortSignal.abort().reason)
   if (!data?.foreign) return call(data?.value)
-  // A write or a `clear` that comes while the cache's promise is unwrapped ends the adoption.
-  return data.promise!.then(
-    (value) => call(entry.adopting ? value : entry.state.data?.value),
-    () => update(),
-  )
+  // While the cache's promise is unwrapped, a write may end the adoption, or a `clear` the mutation.
+  return data
+    .promise!.catch(noop)
+    .then((value) => call(entry.adopting ? value : entry.state.data?.value))
 }
 
 /** Settles a pending mutation with `result`: now, or when that settles. */

@@ -3,7 +3,7 @@ import type { Entry } from './entry.js'
 import { touch } from './evict.js'
 import type { Options } from './options.js'
 import { detach, revalidate, start, stop } from './request.js'
-import { promiseOf, type Data } from './state.js'
+import { promiseOf } from './state.js'
 import { entryOf, type Store } from './store.js'
 import { transact } from './transact.js'
 import { abortable, noop, quietly } from './util.js'
@@ -52,24 +52,25 @@ export function ask(
   return outcome.promise
 }
 
-/** The confirmed value of a key, without fetching. Counts as a use. */
-function find(store: Store, key: string): [Entry?, (Data | undefined)?] {
+/** The entry of a key that may have a value, without fetching. Counts as a use. */
+function visit(store: Store, key: string): Entry | undefined {
   checkKey(key)
   const entry = findEntry(store, key)
-  if (!entry) return []
-  touch(entry)
-  return [entry, lookup(entry)]
+  if (entry) touch(entry)
+  return entry
 }
 
 /** The `peek` method. */
 export function peek(store: Store, key: string): unknown {
-  const [entry, data] = find(store, key)
-  return (entry?.state.guess ?? (data && entry!.state.data))?.value
+  const entry = visit(store, key)
+  const data = entry && lookup(entry)
+  return (entry?.state.guess ?? (data && entry.state.data))?.value
 }
 
 /** The `snapshot` method. */
 export function snapshot(store: Store, key: string): Promise<unknown> {
-  const [entry, data] = find(store, key)
+  const entry = visit(store, key)
+  const data = entry && lookup(entry)
   const guess = entry?.state.guess
   return data && !guess ? promiseOf(data) : Promise.resolve(guess?.value)
 }

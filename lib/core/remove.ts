@@ -1,4 +1,4 @@
-import { findEntry, lookup, mirrorItem, mirrorRequest } from './caches.js'
+import { findEntry, lookup, mirrorItem } from './caches.js'
 import { commit } from './commit.js'
 import type { Entry } from './entry.js'
 import { emit, tell } from './events.js'
@@ -60,28 +60,25 @@ export function wipe(store: Store): Promise<void> {
     store.epoch++
     store.doubtedAt = Date.now()
     // All state goes before any user code runs, so that none of it sees a half-cleared cache.
-    const entries = [...store.entries.values()]
-    const states = entries.map((entry) => {
-      const { state } = entry
+    const before = [...store.entries.values()].map((entry) => [entry, entry.state] as const)
+    for (const [entry] of before) {
       // A new record even where the key was empty, since consumers may show an earlier value.
       commit(entry, { ...EMPTY })
-      if (state.request) mirrorRequest(entry)
       retag(entry, undefined)
       entry.postponed = entry.adopting = undefined
-      return state
-    })
+    }
     for (const key of Array.from(store.items?.keys() ?? [])) guard(() => store.items!.delete(key))
     for (const cleaner of store.cleaners) guard(() => cleaning.push(cleaner()))
 
-    states.forEach(({ data, request, mutations }, index) => {
-      if (data) emit(store, entries[index]!.key, 'forgotten', data.value)
+    for (const [{ key }, { data, request, mutations }] of before) {
+      if (data) emit(store, key, 'forgotten', data.value)
       stop(request)
       for (const mutation of mutations) {
         if (!mutation.started) rejectQuietly(mutation, AbortSignal.abort().reason)
       }
-    })
+    }
     tell(store, '', 'cleared')
-    for (const entry of entries) entry.demand?.emptied(true)
+    for (const [entry] of before) entry.demand?.emptied(true)
   })
   return Promise.all(cleaning).then(noop)
 }

@@ -1,4 +1,3 @@
-import { mirrorRequest } from './caches.js'
 import { commit } from './commit.js'
 import type { Entry } from './entry.js'
 import { emit } from './events.js'
@@ -29,7 +28,7 @@ export function isLive(request: Request): boolean {
 
 function createOutcome(): Outcome {
   const { promise, resolve, reject } = defer()
-  return { promise, resolve, reject, callers: 0, strict: false }
+  return { promise, resolve, reject, callers: 0 }
 }
 
 /** Starts a request. It replaces one in flight, whose callers get this one's result. */
@@ -42,8 +41,6 @@ export function start(entry: Entry, options: Options | undefined): Outcome {
     outcome,
     startedAt: Date.now(),
     controller: undefined,
-    hints: undefined,
-    stopped: false,
   }
 
   transact(store, () => {
@@ -52,7 +49,6 @@ export function start(entry: Entry, options: Options | undefined): Outcome {
     if (tags && !isFunction(tags)) retag(entry, tags)
     const { data, guess, failure, mutations } = state
     commit(entry, { data, guess, failure, request, mutations })
-    mirrorRequest(entry)
     if (state.request) cancel(state.request)
     emit(store, key, 'refetching', outcome.promise)
     if (store.beforeFetch) store.beforeFetch(request, () => attempt(request, 0))
@@ -66,7 +62,6 @@ export function detach(entry: Entry): Request | undefined {
   const { request } = entry.state
   if (request) {
     commit(entry, { ...entry.state, request: undefined })
-    mirrorRequest(entry)
     touch(entry)
   }
   return request

@@ -27,19 +27,12 @@ export function retryDelayFor(
 
 /** Calls `action` after `delay`, once the browser is online, unless `signal` aborts first. */
 export function waitToRetry(delay: number, signal: AbortSignal, action: () => void): void {
-  const stop = (): void => {
-    clearTimeout(timer)
-    signal.removeEventListener('abort', stop)
-    globalThis.removeEventListener?.('online', proceed)
-  }
-  const proceed = (): void => {
-    stop()
-    action()
-  }
+  const stop = (): void => clearTimeout(timer)
   const timer = setTimeout(
     () => {
-      if (globalThis.navigator?.onLine === false) addEventListener('online', proceed)
-      else proceed()
+      signal.removeEventListener('abort', stop)
+      if (globalThis.navigator?.onLine !== false) action()
+      else addEventListener('online', action, { once: true, signal })
     },
     Math.min(delay, MAX_DELAY),
   )

@@ -36,7 +36,7 @@ export interface Data extends Box {
 export interface Outcome extends Deferred {
   callers: number
   /** For add-ons: a caller has refused expired values. */
-  strict: boolean
+  strict?: boolean
 }
 
 /** One fetch of a key, retries included. It is live while it is its entry's `state.request`. */
@@ -46,9 +46,9 @@ export interface Request {
   readonly outcome: Outcome
   readonly startedAt: number
   controller: AbortController | undefined
-  hints: Hints | undefined
+  hints?: Hints | undefined
   /** Ended by `abort`, so no other result will reach its callers. */
-  stopped: boolean
+  stopped?: boolean
 }
 
 /** A write that has not settled. */

@@ -1,12 +1,12 @@
-import type { Cache, ItemsCacheItem, ResolversCacheItem } from './caches.js'
+import type { Cache, ItemsCacheItem } from './caches.js'
 import type { KeyCell } from './cell.js'
 import { defaultFetcher } from './default-fetcher.js'
 import { Entry, type Link } from './entry.js'
-import type { SubscribeListener, Tap } from './events.js'
-import type { Configuration, FetcherFunction } from './options.js'
+import { relay, type SubscribeListener, type Tap } from './events.js'
+import type { Configuration, ExpirationOptionFunction, FetcherFunction } from './options.js'
 import type { Query } from './query.js'
 import type { Selector } from './select.js'
-import type { Request, State } from './state.js'
+import { DEFAULT_EXPIRATION, type Request, type State } from './state.js'
 import type { TabClock } from './tab-clock.js'
 import type { Timer } from './util.js'
 import { invalid } from './validate.js'
@@ -14,6 +14,7 @@ import { invalid } from './validate.js'
 /** The configuration with its defaults filled in. */
 export interface Settings extends Configuration {
   readonly fetcher: FetcherFunction
+  readonly expiration: ExpirationOptionFunction
   readonly gcTime: number
   readonly maxEntries: number
 }
@@ -31,12 +32,12 @@ export interface Store extends Link {
   /** What to deliver when the outermost one ends. */
   readonly outbox: (() => void)[]
   /** Signal writes go to the outbox too, because a framework is rendering. */
-  muted: boolean
+  muted?: boolean | undefined
 
   /** When the store was made. */
   readonly bornAt: number
   /** The entry used last. */
-  newest: Entry | undefined
+  newest?: Entry
   /** How many entries have a value or an error. */
   occupied: number
   /** How many entries were made or emptied since the last pruning. */
@@ -48,18 +49,16 @@ export interface Store extends Link {
 
   readonly listeners: Map<string, Set<SubscribeListener>>
   readonly taps: Set<Tap>
-  /** Hands an event to the subscribers. One function, so that it can be taken off a target. */
-  relay?: (event: Event) => void
-  /** Absent until injected or asked for, as are the two caches. */
-  eventTarget?: EventTarget
+  /** Stands on the target for all subscribers, so Node's warning at eleven listeners never shows. */
+  readonly relay: (event: Event) => void
+  /** The injected items cache, or else the one that `caches` made, if it has been called. */
   items?: Cache<ItemsCacheItem>
-  resolvers?: Cache<ResolversCacheItem>
 
   /** The cells made since the last microtask. */
   readonly newCells: KeyCell[]
   finalizer?: FinalizationRegistry<Entry>
-  /** The cells whose `isExpired` is watched. */
-  readonly timed: Set<KeyCell>
+  /** The cells whose `isExpired` is watched, each with the time at which it is to flip. */
+  readonly timed: Map<KeyCell, number>
   expiryTimer?: Timer
   expiryTimerAt: number
   tabClock?: TabClock
@@ -90,6 +89,7 @@ export function createStore(): Store {
   const store: Store = {
     settings: {
       fetcher: (key, additional) => defaultFetcher(fetch)(key, additional),
+      expiration: () => DEFAULT_EXPIRATION,
       stale: true,
       structuralSharing: true,
       gcTime: 300_000,
@@ -100,17 +100,16 @@ export function createStore(): Store {
     epoch: 0,
     depth: 0,
     outbox: [],
-    muted: false,
     bornAt: Date.now(),
-    newest: undefined,
     occupied: 0,
     litter: 0,
     sweepAt: 0,
     sweepDebt: 0,
     listeners: new Map(),
     taps: new Set(),
+    relay: (event) => relay(store, event),
     newCells: [],
-    timed: new Set(),
+    timed: new Map(),
     expiryTimerAt: Infinity,
     cleaners: new Set(),
   }

@@ -3,7 +3,6 @@ import { emit, type QueryEvent, type Unsubscriber } from './events.js'
 import { expire } from './invalidate.js'
 import { erase, wipe } from './remove.js'
 import { share } from './share.js'
-import { DEFAULT_EXPIRATION } from './state.js'
 import { entryOf, type Store } from './store.js'
 import {
   clockTime,
@@ -12,6 +11,7 @@ import {
   recordStamp,
   tabClockOf,
   type Stamp,
+  type TabClock,
 } from './tab-clock.js'
 import { transact } from './transact.js'
 import { guard, noop } from './util.js'
@@ -60,8 +60,9 @@ export function post(
   const clock = tabClockOf(store)
   const entry = store.entries.get(key)
   const data = entry?.state.data
+  const last = lastStamp(clock, key)
   const time =
-    Math.max(clockTime(startedAt), lastStamp(clock, key).time, clock.cleared) +
+    Math.max(clockTime(startedAt), last.time, last.invalidated, clock.cleared) +
     (event === 'resolved' ? 1 : 2)
   if (event === 'cleared') recordClear(clock, time)
   const envelope: Envelope = {
@@ -69,13 +70,13 @@ export function post(
     time,
     tab: clock.tab,
     cleared: clock.cleared,
-    since: clock.listening > 0 ? clock.since : time,
+    since: clock.listeners.size > 0 ? clock.since : time,
     byHand,
     expiresAt: data?.expiresAt,
     tags: entry?.tags,
     noStore: data?.hints?.noStore,
   }
-  if (!byHand && event !== 'invalidated') recordStamp(clock, key, envelope)
+  if (!byHand) recordStamp(clock, key, envelope, event)
 
   // The value may not be cloneable, or the channel closed. A `forget` can do without its value.
   for (const value of event === 'forgotten' ? [detail, undefined] : [detail]) {
@@ -85,38 +86,33 @@ export function post(
   }
 }
 
-/** Two subscriptions to one channel get the same event; only the first applies it. */
-const handled = /* @__PURE__ */ new WeakMap<MessageEvent, Set<Store>>()
-
 /** The `subscribeBroadcast` method. */
 export function subscribeBroadcast(store: Store): Unsubscriber {
-  let channel = store.settings.broadcast
+  const channel = store.settings.broadcast
   if (!channel) return noop
   const clock = tabClockOf(store)
-  if (clock.listening++ === 0) clock.since = clockTime()
+  if (clock.listeners.size === 0) clock.since = clockTime()
   const listener = (message: MessageEvent): void => {
-    const stores = handled.get(message) ?? new Set()
-    if (stores.has(store)) return
-    handled.set(message, stores.add(store))
-    guard(() => transact(store, () => receive(store, message.data)))
+    if (clock.handled.has(message)) return
+    clock.handled.add(message)
+    guard(() => transact(store, () => receive(store, clock, message.data)))
   }
+  clock.listeners.add(listener)
   channel.addEventListener('message', listener)
   return () => {
-    if (channel) clock.listening--
-    channel?.removeEventListener('message', listener)
-    channel = undefined
+    clock.listeners.delete(listener)
+    channel.removeEventListener('message', listener)
   }
 }
 
 /** Whether a message is well formed and from after the last `clear`, which it may bring news of. */
-function admit(store: Store, event: string, envelope: Envelope | null): boolean {
+function admit(store: Store, clock: TabClock, event: string, envelope: Envelope | null): boolean {
   if (envelope?.version !== VERSION) return false
   const { time, tab, cleared, since, expiresAt = 0, tags = [] } = envelope
   const numbers = [time, tab, cleared, since]
   if (!numbers.every(isAmount) || ![...numbers, expiresAt].every(Number.isFinite)) return false
   if (!isStrings(tags)) return false
 
-  const clock = tabClockOf(store)
   if (cleared > clock.cleared) {
     // A tab that began to listen after a clear has nothing to drop. Being told to is proof that
     // it was listening, even if the clock has been set back.
@@ -129,21 +125,21 @@ function admit(store: Store, event: string, envelope: Envelope | null): boolean 
   return Math.max(cleared, since) >= clock.cleared
 }
 
-function receive(store: Store, message: unknown): void {
+function receive(store: Store, clock: TabClock, message: unknown): void {
   const {
     event: name,
     detail,
     cellquery: envelope,
   } = Object(message) as BroadcastPayload & { cellquery?: Envelope }
   const match = isString(name) && SENT.exec(name)
-  if (!match || (envelope !== undefined && !admit(store, match[1]!, envelope))) return
+  if (!match || (envelope !== undefined && !admit(store, clock, match[1]!, envelope))) return
   const event = match[1] as QueryEvent | 'cleared'
   const key = match[2]!
 
   if (event === 'cleared') return
   if (envelope?.byHand) return emit(store, key, event, detail)
+  if (envelope && !recordStamp(clock, key, envelope, event)) return
   if (event === 'invalidated') return void expire(store, key)
-  if (envelope && !recordStamp(tabClockOf(store), key, envelope)) return
   if (event === 'forgotten') {
     emit(store, key, event, detail)
     const known = findEntry(store, key)
@@ -156,11 +152,13 @@ function receive(store: Store, message: unknown): void {
   const fetched = event === 'resolved'
   const value = fetched && structuralSharing && old ? share(old.value, detail) : detail
   const hints = { noStore: envelope?.noStore, memo: old?.hints?.memo }
-  const freshFor = fetched && !envelope ? (expiration?.(value) ?? DEFAULT_EXPIRATION) : 0
-  const data = createData(value, freshFor, hints, envelope?.expiresAt)
+  const freshFor = fetched && !envelope ? expiration(value) : 0
+  // A value that crossed a later invalidation is expired, and the refetch goes on.
+  const invalidated = !!envelope && envelope.time <= lastStamp(clock, key).invalidated
+  const data = createData(value, freshFor, hints, invalidated ? undefined : envelope?.expiresAt)
   emit(store, key, event, value)
-  // Our own request goes on if it began after the one that this answers.
-  if (fetched && request && (!envelope || clockTime(request.startedAt) > envelope.time)) {
-    save(entry, data, envelope?.tags, false)
-  } else overwrite(entry, data, envelope?.tags)
+  // So does a request of ours that began after the one that this answers.
+  const isOlder = fetched && request && (!envelope || clockTime(request.startedAt) > envelope.time)
+  if (invalidated || isOlder) save(entry, { ...data, invalidated }, envelope?.tags, false)
+  else overwrite(entry, data, envelope?.tags)
 }

@@ -1,4 +1,4 @@
-import { mirrorItem, mirrorRequest } from './caches.js'
+import { mirrorItem } from './caches.js'
 import { commit } from './commit.js'
 import type { Entry } from './entry.js'
 import { emit } from './events.js'
@@ -57,7 +57,6 @@ export function save(
     mutations: pendingAfter(state, settled),
   })
   mirrorItem(entry, data)
-  if (state.request) mirrorRequest(entry)
 }
 
 /**

@@ -1,4 +1,4 @@
-import { Signal } from '@preact/signals-core'
+import { computed, Signal } from '@preact/signals-core'
 import { expect, test, vi } from 'vitest'
 import { collectGarbage, deferred, flush } from '../support/async.ts'
 import { forever, NOW, setup, useFakeClock, watch } from './support.ts'
@@ -146,4 +146,41 @@ test('a watched cell lives on when nothing holds it or its effect', async () => 
   await collectGarbage()
   query.hydrate('k', 1)
   expect(seen).toEqual([undefined, 1])
+})
+
+test('a NaN notifies when it comes and goes, and not in between', async () => {
+  const { query, answer } = setup()
+  query.hydrate('k', 1)
+  const { seen } = watch(query.cell('k').value)
+  query.hydrate('k', Number.NaN)
+  void query.query('k')
+  await answer(Number.NaN)
+  await query.invalidate('k')
+  query.hydrate('k', 2)
+  expect(seen).toEqual([1, Number.NaN, 2])
+})
+
+test('a computed over isExpired that lagged catches up when it is watched', () => {
+  const { query } = setup()
+  query.hydrate('k', 1, { expiration: () => 100 })
+  const { isExpired } = query.cell('k')
+  const label = computed(() => (isExpired.value ? 'old' : 'new'))
+  expect(label.value).toBe('new')
+  vi.advanceTimersByTime(100)
+  expect(watch(label).seen).toEqual(['old'])
+})
+
+test('an expiry does not recompute the other watched cells', () => {
+  const { query } = setup()
+  const flips = Array.from({ length: 200 }, (_, index) => {
+    query.hydrate(`k${index}`, 1, { expiration: () => 200 - index })
+    return watch(query.cell(`k${index}`).isExpired).seen
+  })
+  vi.advanceTimersByTime(100)
+  expect(flips.findIndex((seen) => seen.at(-1))).toBe(100)
+  // Each computation reads the clock.
+  const now = vi.spyOn(Date, 'now')
+  vi.advanceTimersByTime(1)
+  expect(now.mock.calls.length).toBeLessThan(20)
+  expect(flips.findIndex((seen) => seen.at(-1))).toBe(99)
 })

@@ -122,3 +122,28 @@ test('subscribeAll gets key, event and detail until it ends', async () => {
   expect(listener.mock.calls).toEqual([['a:b', 'hydrated', 1]])
   expect(log).toEqual(['forgotten:a:b', 'cleared:'])
 })
+
+test.each([
+  ['a batch', (query, steps) => query.batch(steps)],
+  [
+    'a listener',
+    (query, steps) => {
+      query.subscribe('other', 'hydrated', steps)
+      query.hydrate('other', 1)
+    },
+  ],
+])('a refetching listener added in %s hears each request once', (_, within) => {
+  const { query } = setup()
+  const [one, two] = [vi.fn(), vi.fn()]
+  query.subscribe('unrelated', 'error', Boolean)
+  within(query, () => {
+    void query.query('a')
+    query.subscribe('a', 'refetching', one)
+    void query.query('b')
+    query.subscribe('b', 'refetching', two)
+    void query.query('b', { fresh: true })
+  })
+  expect([one.mock.calls.length, two.mock.calls.length]).toEqual([1, 2])
+  void query.query('a', { fresh: true })
+  expect(one).toHaveBeenCalledTimes(2)
+})

@@ -96,3 +96,20 @@ test('an injected cache is never evicted from, but the one that caches() made is
   await flush()
   expect([after(injected, 1e9), after(own, 0)]).toEqual([['a', 'b'], []])
 })
+
+test('a new maxEntries applies at once to entries used in the same millisecond', () => {
+  const { query } = setup()
+  query.hydrate(['a', 'b', 'c'], 1)
+  query.peek('a')
+  query.configure({ maxEntries: 1 })
+  expect(query.keys()).toEqual(['a'])
+})
+
+test('configure does not go through the cache each time', () => {
+  const itemsCache = new Map()
+  const { query } = setup({ itemsCache })
+  for (let index = 0; index < 5000; index++) query.hydrate(`k${index}`, 1)
+  const keys = vi.spyOn(itemsCache, 'keys')
+  for (let index = 0; index < 100; index++) query.configure({ retry: index })
+  expect(keys.mock.calls.length).toBeLessThan(2)
+})

@@ -1,4 +1,5 @@
-import { expect, test, vi } from 'vitest'
+import { effect, signal } from '@preact/signals-core'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { deferred, flush } from '../support/async.ts'
 import { consume, forever, NOW, setup, useFakeClock, watch } from './support.ts'
 
@@ -127,4 +128,28 @@ test('aborting the controller in the resolvers cache is an abort', async () => {
   vi.runAllTimers()
   await expect(read).rejects.toBe('why')
   expect(calls).toHaveLength(1)
+})
+
+test('an effect that peeks does not follow the signals that a cache reads', () => {
+  const version = signal(0)
+  const itemsCache = Object.assign(new Map(), { get: () => (version.value, undefined) })
+  const { query } = setup({ itemsCache })
+  query.hydrate('known', 1)
+  const run = vi.fn(() => void ['known', 'unknown'].map(query.peek))
+  onTestFinished(effect(run))
+  version.value++
+  expect(run).toHaveBeenCalledOnce()
+})
+
+test("clear stops a function that waits for the cache's promise", async () => {
+  const { promise, resolve } = deferred()
+  const { query } = setup({
+    itemsCache: new Map([['k', { item: promise, expiresAt: new Date() }]]),
+  })
+  const update = vi.fn()
+  const mutation = query.mutate('k', update)
+  await query.clear()
+  resolve(1)
+  await expect(mutation).rejects.toMatchObject({ name: 'AbortError' })
+  expect(update).not.toHaveBeenCalled()
 })

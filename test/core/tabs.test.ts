@@ -232,3 +232,41 @@ test('version 1 messages are understood', async () => {
   await delivered()
   expect(a.query.keys()).toEqual([])
 })
+
+test.each([
+  ['an answer', ({ query }) => query.query('k', { ...forever, fetcher: () => 'older' })],
+  ['a write', ({ query }) => query.mutate('k', 'older', forever)],
+])('%s that crosses a later invalidation is expired everywhere', async (_, change) => {
+  const { a, b, delivered } = openTabs()
+  await change(b)
+  vi.advanceTimersByTime(1)
+  await a.query.invalidate('k')
+  await delivered()
+  for (const { query } of [a, b]) {
+    expect([query.peek('k'), query.cell('k').isExpired.value]).toEqual(['older', true])
+  }
+})
+
+test('a write that crosses a later invalidation does not end its refetch', async () => {
+  const { a, b, delivered } = openTabs()
+  consume(a.query, 'k')
+  b.query.hydrate('k', 'older', forever)
+  vi.advanceTimersByTime(1)
+  void a.query.invalidate('k')
+  await delivered()
+  await a.answer('newer')
+  await delivered()
+  expect([a.query.peek('k'), b.query.peek('k')]).toEqual(['newer', 'newer'])
+})
+
+test('what follows an invalidation in the same millisecond is fresh everywhere', async () => {
+  const { a, b, delivered } = openTabs()
+  await a.query.invalidate(['fetched', 'written'])
+  await delivered()
+  void a.query.query('fetched', forever)
+  await a.answer(1)
+  b.query.hydrate('written', 1, forever)
+  await delivered()
+  expect(b.query.cell('fetched').isExpired.value).toBe(false)
+  expect(a.query.cell('written').isExpired.value).toBe(false)
+})

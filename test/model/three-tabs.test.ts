@@ -21,6 +21,8 @@ const steps = fc.oneof(
   step(5, 'time', { ms: fc.constantFrom(1, 1, 3000) }),
 )
 
+const timeOf = (record) => (record.kind === 'write' ? record.stored : record.began)
+
 /**
  * Three tabs whose messages wait until a step delivers them. As with BroadcastChannel, only those
  * from one tab to another keep their order. A value records where and when it came about, and the
@@ -36,12 +38,17 @@ class World {
   /** Counts the calls of `clear` in all tabs. */
   clears = 0
   forgottenAt = new Map()
+  invalidatedAt = new Map()
   tabs = TABS.map((index) => this.open(index))
 
   open(index) {
     const channel = new EventTarget()
     channel.postMessage = (message) => {
       assert(!this.receiving || !/^(mutated|hydrated|forgotten)/.test(message.event))
+      const [event, name] = message.event.split(/:(.*)/s)
+      if (event === 'invalidated' && this.tabs[index].knownClears === this.clears) {
+        this.invalidatedAt.set(name, Date.now())
+      }
       for (const link of this.links) {
         if (link.from === index) link.queue.push({ message, clear: this.clearing })
       }
@@ -155,7 +162,6 @@ class World {
   /** The write that came after everything else on its key, if there is one. It must win. */
   lastWrite(name) {
     const records = this.history.filter((record) => record.name === name && record.stored)
-    const timeOf = (record) => (record.kind === 'write' ? record.stored : record.began)
     return records.find(
       (record) =>
         record.kind === 'write' &&
@@ -164,6 +170,13 @@ class World {
         !(this.forgottenAt.get(name) >= record.stored) &&
         records.every((other) => other === record || timeOf(other) < record.stored),
     )
+  }
+
+  /** Whether a value predates an invalidation. An answer that outlived a `forget` counts from that. */
+  isOutdated(name, id) {
+    if (id === undefined) return false
+    const time = Math.max(timeOf(this.history[id]), this.forgottenAt.get(name) ?? 0)
+    return time < this.invalidatedAt.get(name)
   }
 
   async rest() {
@@ -181,6 +194,7 @@ class World {
         assert.equal(query.peek(name), id, `the tabs disagree on "${name}"`)
         if (watchers.has(name)) assert.equal(watchers.get(name), id)
         assert(!cell.isRefetching.value && !cell.isMutating.value)
+        if (this.isOutdated(name, id)) assert(cell.isExpired.value, 'an invalidation was lost')
       }
       if (id !== undefined) assert.equal(this.history[id].clears, this.clears)
       const winner = this.lastWrite(name)
