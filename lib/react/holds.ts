@@ -40,14 +40,14 @@ export interface Hold {
 
 /** The holds of one instance. */
 export class Holds {
-  private readonly byKey = new Map<string, Hold>()
-  private readonly failed = new Set<Hold>()
-  private readonly failureCounts = new Map<string, number>()
-  private loading = 0
-  private abandonAt = Infinity
-  private abandonTimer: Timer | undefined
+  readonly #byKey = new Map<string, Hold>()
+  readonly #failed = new Set<Hold>()
+  readonly #failureCounts = new Map<string, number>()
+  #loading = 0
+  #abandonAt = Infinity
+  #abandonTimer: Timer | undefined
   /** Set while React may still be rendering in answer to an outcome. */
-  private stirred: object | undefined
+  #stirred: object | undefined
 
   /**
    * What a render of this key must wait for: nothing if the cached value will do, else a hold,
@@ -56,9 +56,9 @@ export class Holds {
   acquire(cell: KeyCell, options: Options, lenient: boolean): Hold | undefined {
     const { entry } = cell
     const { store, key } = entry
-    if (this.byKey.size > 0 && Date.now() >= this.abandonAt) this.abandon()
+    if (this.#byKey.size > 0 && Date.now() >= this.#abandonAt) this.#abandon()
 
-    const held = this.byKey.get(key)
+    const held = this.#byKey.get(key)
     const answered = held?.settled && !held.failure
     if (held && (held.epoch !== store.epoch || (answered && !entry.state.data))) this.release(held)
     else if (answered) return held
@@ -70,11 +70,11 @@ export class Holds {
 
     // React has gone quiet since these failed, so this render is a new attempt, such as a reset.
     const isReset = held?.failure && !held.unseen
-    for (const hold of this.stirred && !isActing() ? [] : this.failed) {
+    for (const hold of this.#stirred && !isActing() ? [] : this.#failed) {
       const isDue = Date.now() >= hold.keepUntil || isClicking()
       if (isDue && (isReset || !hold.unseen)) this.release(hold)
     }
-    return this.byKey.get(key) ?? this.load(cell, options, fresh)
+    return this.#byKey.get(key) ?? this.#load(cell, options, fresh)
   }
 
   /**
@@ -86,32 +86,32 @@ export class Holds {
    */
   rethrow(hold: Hold): never {
     // A render stops at its first failure, and would have met the others.
-    const met = [...this.failed]
+    const met = [...this.#failed]
     soon(() => met.forEach((other) => (other.unseen = false)))
-    this.stir()
+    this.#stir()
     throw hold.failure!.value
   }
 
   /** Lets go of a hold. */
   release(hold: Hold): void {
     hold.unpin()
-    this.failed.delete(hold)
-    if (this.byKey.get(hold.key) === hold) this.byKey.delete(hold.key)
-    if (this.byKey.size + this.failureCounts.size === 0) clearTimeout(this.abandonTimer)
+    this.#failed.delete(hold)
+    if (this.#byKey.get(hold.key) === hold) this.#byKey.delete(hold.key)
+    if (this.#byKey.size + this.#failureCounts.size === 0) clearTimeout(this.#abandonTimer)
   }
 
-  private load(cell: KeyCell, options: Options, fresh: boolean | undefined): Hold {
+  #load(cell: KeyCell, options: Options, fresh: boolean | undefined): Hold {
     const { store, key } = cell.entry
     const startedAt = performance.now()
     const settle = (failure?: Box): void => {
       void markOpen(hold.gate)
       hold.settled = true
-      this.loading--
+      this.#loading--
       // After `clear`, the render should load again rather than fail.
       if (hold.epoch !== store.epoch) this.release(hold)
-      else if (failure) this.fail(hold, failure)
-      else this.failureCounts.delete(key)
-      this.stir()
+      else if (failure) this.#fail(hold, failure)
+      else this.#failureCounts.delete(key)
+      this.#stir()
     }
     const hold: Hold = {
       key,
@@ -124,16 +124,16 @@ export class Holds {
           hold.epoch === store.epoch ? afterFallback(startedAt, () => settle({ value })) : settle(),
       ),
     }
-    this.loading++
-    this.postponeAbandoning()
-    this.byKey.set(key, hold)
+    this.#loading++
+    this.#postponeAbandoning()
+    this.#byKey.set(key, hold)
     return hold
   }
 
-  private fail(hold: Hold, failure: Box): void {
-    const count = (this.failureCounts.get(hold.key) ?? 0) + 1
-    this.failureCounts.set(hold.key, count)
-    this.failed.add(hold)
+  #fail(hold: Hold, failure: Box): void {
+    const count = (this.#failureCounts.get(hold.key) ?? 0) + 1
+    this.#failureCounts.set(hold.key, count)
+    this.#failed.add(hold)
     hold.failure = failure
     hold.unseen = isActing()
     if (count > FREE_FAILURES) {
@@ -141,30 +141,30 @@ export class Holds {
     }
   }
 
-  private stir(): void {
-    this.postponeAbandoning()
-    const stirred = (this.stirred = this.failed.size > 0 && !isActing() ? {} : undefined)
+  #stir(): void {
+    this.#postponeAbandoning()
+    const stirred = (this.#stirred = this.#failed.size > 0 && !isActing() ? {} : undefined)
     if (!stirred) return
-    void untilQuiet(() => this.stirred === stirred && this.failed.size > 0).then(() => {
-      if (this.stirred === stirred) this.stirred = undefined
+    void untilQuiet(() => this.#stirred === stirred && this.#failed.size > 0).then(() => {
+      if (this.#stirred === stirred) this.#stirred = undefined
     })
   }
 
-  private postponeAbandoning(): void {
-    clearTimeout(this.abandonTimer)
-    this.abandonAt = this.loading > 0 ? Infinity : Date.now() + ABANDONED_AFTER
+  #postponeAbandoning(): void {
+    clearTimeout(this.#abandonTimer)
+    this.#abandonAt = this.#loading > 0 ? Infinity : Date.now() + ABANDONED_AFTER
     // A server needs no timer, as it drops the whole instance with the response.
-    if (this.loading === 0 && globalThis.window) {
-      this.abandonTimer = backgroundTimer(() => this.abandon(), ABANDONED_AFTER)
+    if (this.#loading === 0 && globalThis.window) {
+      this.#abandonTimer = backgroundTimer(() => this.#abandon(), ABANDONED_AFTER)
     }
   }
 
-  private abandon(): void {
-    for (const hold of this.byKey.values()) {
+  #abandon(): void {
+    for (const hold of this.#byKey.values()) {
       hold.abandoned = true
       this.release(hold)
     }
-    this.failureCounts.clear()
+    this.#failureCounts.clear()
   }
 }
 

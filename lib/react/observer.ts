@@ -27,13 +27,13 @@ export class Observer extends Tracker {
   hasWaited = false
 
   /** The next subscription need not query, as the key has just been loaded for it. */
-  private answered = false
-  private hydrating = false
-  private lastNotify: (() => void) | undefined
-  private demand: KeyDemand | undefined
-  private stopClock: (() => void) | undefined
-  private startTransition: TransitionStartFunction | undefined
-  private endTransition: (() => void) | undefined
+  #answered = false
+  #hydrating = false
+  #lastNotify: (() => void) | undefined
+  #demand: KeyDemand | undefined
+  #stopClock: (() => void) | undefined
+  #startTransition: TransitionStartFunction | undefined
+  #endTransition: (() => void) | undefined
 
   constructor(
     store: Store,
@@ -50,38 +50,38 @@ export class Observer extends Tracker {
   /** For `useSyncExternalStore`. The key is in active use while subscribed. */
   readonly subscribe = (notify: () => void): (() => void) => {
     const { cell } = this
-    this.notify = this.lastNotify = notify
+    this.notify = this.#lastNotify = notify
     if (cell && this.mode !== 'watch') {
-      this.demand = activate(cell.entry, this)
+      this.#demand = activate(cell.entry, this)
       // A render in a hidden `<Activity>` may have got its answer long before it is shown.
-      if (!this.answered || this.hold?.abandoned || cell.entry.state.data?.invalidated) {
+      if (!this.#answered || this.hold?.abandoned || cell.entry.state.data?.invalidated) {
         // A suspending hook has dealt with `fresh` while rendering.
-        void this.demand.load(this.options, this.mode === 'load' ? undefined : false)
+        void this.#demand.load(this.options, this.mode === 'load' ? undefined : false)
       }
     }
-    this.answered = false
+    this.#answered = false
     const unwrapping = cell?.entry.adopting?.promise
-    if (unwrapping) void unwrapping.catch(noop).then(() => this.started())
-    else this.started()
-    const stopWatching = cell?.source.subscribe(this.changed)
-    this.watchClock()
-    this.releaseHold()
+    if (unwrapping) void unwrapping.catch(noop).then(() => this.#started())
+    else this.#started()
+    const stopWatching = cell?.source.subscribe(this.#changed)
+    this.#watchClock()
+    this.#releaseHold()
 
     return () => {
       stopWatching?.()
-      this.stopClock?.()
-      this.demand?.leave(this)
-      this.notify = this.demand = this.stopClock = undefined
-      this.syncTransition()
+      this.#stopClock?.()
+      this.#demand?.leave(this)
+      this.notify = this.#demand = this.#stopClock = undefined
+      this.#syncTransition()
       // StrictMode subscribes again at once, which is no new mount. `<Activity>` does so later.
-      this.answered = true
-      soon(() => (this.answered = false))
+      this.#answered = true
+      soon(() => (this.#answered = false))
     }
   }
 
   /** The same number as in the browser, since a needless update would upset unhydrated children. */
   readonly getServerVersion = (): number => {
-    this.hydrating = true
+    this.#hydrating = true
     return this.version
   }
 
@@ -89,22 +89,22 @@ export class Observer extends Tracker {
   render(options: ConsumerOptions & Served): View {
     const { cell, store, key } = this
     const served =
-      this.hydrating && cell
+      this.#hydrating && cell
         ? (options.serverState?.(store, key!) ?? store.serverState?.(key!, this.mode === 'suspend'))
         : undefined
-    this.hydrating = false
+    this.#hydrating = false
     this.checkEpoch()
     if (served?.data) {
       this.ready = true
-      this.answered = !store.epoch
+      this.#answered = !store.epoch
       // The HTML predates every `clear`: match it once, then drop it as a mounted hook would have.
       if (store.epoch) this.epoch = -1
     }
     if (!this.ready) {
-      const hold = this.acquire(options)
+      const hold = this.#acquire(options)
       this.hold = hold
       if (hold) this.hasWaited = true
-      if (hold && !this.notify) this.answered = true
+      if (hold && !this.notify) this.#answered = true
       this.ready = !hold || (!!hold.settled && !hold.failure)
       this.latest = undefined
     }
@@ -117,34 +117,34 @@ export class Observer extends Tracker {
     const reschedule = options.refetchInterval !== this.options.refetchInterval
     this.committed = true
     this.options = options
-    this.startTransition = startTransition
-    if (reschedule) this.demand?.schedule()
-    this.syncTransition()
-    this.releaseHold()
+    this.#startTransition = startTransition
+    if (reschedule) this.#demand?.schedule()
+    this.#syncTransition()
+    this.#releaseHold()
     // An `<Activity>` subscribes again only after it is painted, too late for data that was cleared.
-    if (!this.notify) this.lastNotify?.()
+    if (!this.notify) this.#lastNotify?.()
     // With `keepPrevious` nothing has suspended, so React will not know when the load ends.
     if (!this.ready) void this.hold?.gate.then(() => this.rerender())
   }
 
   protected trackedLate(): void {
     soon(() => {
-      this.watchClock()
-      this.changed()
+      this.#watchClock()
+      this.#changed()
     })
   }
 
-  private readonly changed = (): void => {
-    this.syncTransition()
+  readonly #changed = (): void => {
+    this.#syncTransition()
     this.notify?.()
   }
 
-  private acquire(options: ConsumerOptions): Hold | undefined {
+  #acquire(options: ConsumerOptions): Hold | undefined {
     const { store } = this
     return mute(store, () => holdsOf(store).acquire(this.cell!, options, this.wasCleared))
   }
 
-  private started(): void {
+  #started(): void {
     this.isStarting = false
     if (!this.latest?.isLoading) return
     this.latest = undefined
@@ -152,28 +152,28 @@ export class Observer extends Tracker {
   }
 
   /** The expiry timer runs only for hooks that read `isExpired`. */
-  private watchClock(): void {
+  #watchClock(): void {
     if (this.notify && this.isTimed) {
-      this.stopClock ??= this.cell?.isExpired.subscribe(this.changed)
+      this.#stopClock ??= this.cell?.isExpired.subscribe(this.#changed)
     }
   }
 
   /** Once we watch the cell ourselves, the hold has done its job. */
-  private releaseHold(): void {
+  #releaseHold(): void {
     if (!this.hold || !this.ready || !this.notify) return
     holdsOf(this.store).release(this.hold)
     this.hold = undefined
   }
 
   /** Keeps an enclosing `QueryTransition` pending for as long as the key is busy. */
-  private syncTransition(): void {
-    if (this.demand && isBusy(this.cell!.entry.state)) {
-      if (this.endTransition || !this.startTransition) return
-      const ended = new Promise<void>((resolve) => (this.endTransition = resolve))
-      this.startTransition(() => ended)
+  #syncTransition(): void {
+    if (this.#demand && isBusy(this.cell!.entry.state)) {
+      if (this.#endTransition || !this.#startTransition) return
+      const ended = new Promise<void>((resolve) => (this.#endTransition = resolve))
+      this.#startTransition(() => ended)
     } else {
-      this.endTransition?.()
-      this.endTransition = undefined
+      this.#endTransition?.()
+      this.#endTransition = undefined
     }
   }
 }

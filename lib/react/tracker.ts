@@ -13,16 +13,16 @@ export abstract class Tracker extends Viewer {
   /** Asks React to compare versions. Set while subscribed. */
   protected notify: (() => void) | undefined
   protected version = 0
-  private reads: readonly (keyof View)[] = ALWAYS_READ
+  #reads: readonly (keyof View)[] = ALWAYS_READ
   /** The view that the last result was made from. */
-  private rendered: View | undefined
+  #rendered: View | undefined
 
   /** For `useSyncExternalStore`: a number that changes when a field that was read does. */
   readonly getVersion = (): number => {
     const { view } = this
     if (!view) return this.version
     const latest = this.look()
-    if (view !== latest && differ(view, latest, this.reads)) {
+    if (view !== latest && differ(view, latest, this.#reads)) {
       this.view = latest
       this.version++
     }
@@ -37,20 +37,20 @@ export abstract class Tracker extends Viewer {
 
   /** Whether a field has been read. */
   isTracked(name: keyof View): boolean {
-    return this.reads.includes(name)
+    return this.#reads.includes(name)
   }
 
   /** Renders again whenever this field changes. */
   track(name: keyof View): void {
     if (this.isTracked(name)) return
-    this.reads = this.reads.concat(name)
+    this.#reads = this.#reads.concat(name)
     if (name === 'isExpired') this.isTimed = true
     if (this.notify) this.trackedLate()
   }
 
   /** Wraps a hook's result, so that reading a field tracks it. */
   tracked<Result extends object>(result: Result): Result {
-    this.rendered = this.view
+    this.#rendered = this.view
     return new Proxy<Result>(result, this)
   }
 
@@ -58,7 +58,7 @@ export abstract class Tracker extends Viewer {
   get(result: object, name: PropertyKey): unknown {
     const fields = result as Record<PropertyKey, unknown>
     const field = name as keyof View
-    const rendered = this.rendered!
+    const rendered = this.#rendered!
     if (!this.isTracked(field) && Object.hasOwn(rendered, name) && name in result) {
       this.track(field)
       // First read in an event handler, perhaps: nothing has been keeping it up to date.

@@ -30,12 +30,12 @@ export class Viewer {
   /** What `look` gave last. Unset it when a view would differ for the same state. */
   protected latest: View | undefined
 
-  private latestState: State | undefined
+  #latestState: State | undefined
   /** The last confirmed value. It stays on screen after the key is forgotten. */
-  private confirmed: Box | undefined
-  private frame: Frame | undefined
+  #confirmed: Box | undefined
+  #frame: Frame | undefined
   /** The last key's value, for `keepPrevious`. */
-  private previous: Frame | undefined
+  #previous: Frame | undefined
 
   /** Shows the data of `last` until it has its own. */
   constructor(store: Store, key: string | null, mode: Mode, last: Viewer | undefined) {
@@ -46,7 +46,7 @@ export class Viewer {
     this.epoch = store.epoch
     this.ready = mode !== 'suspend'
     const kept = last?.store === store ? last.view?.data : undefined
-    if (kept?.epoch === store.epoch) this.previous = kept
+    if (kept?.epoch === store.epoch) this.#previous = kept
   }
 
   /** The current view, whether or not React has seen it. */
@@ -55,11 +55,11 @@ export class Viewer {
     this.checkEpoch()
     if (
       !this.latest ||
-      state !== this.latestState ||
+      state !== this.#latestState ||
       (this.isTimed && this.latest.isExpired !== isExpired(state.data))
     ) {
       this.latest = this.viewOf(state, false)
-      this.latestState = state
+      this.#latestState = state
     }
     return this.latest
   }
@@ -70,27 +70,27 @@ export class Viewer {
     this.epoch = this.store.epoch
     this.ready = this.mode !== 'suspend'
     this.wasCleared = true
-    this.confirmed = this.frame = this.previous = this.latest = undefined
+    this.#confirmed = this.#frame = this.#previous = this.latest = undefined
   }
 
   /** The view of a state. A `served` one is the state in the server's HTML. */
   protected viewOf(state: State, served: boolean): View {
     const { data, request } = state
     if (this.ready) {
-      this.confirmed = data ?? this.confirmed
-      const shown = state.guess ?? this.confirmed
-      if (!shown) this.frame = undefined
-      else if (!this.frame || !Object.is(shown.value, this.frame.value)) {
-        this.frame = { owner: this, epoch: this.epoch, value: shown.value }
+      this.#confirmed = data ?? this.#confirmed
+      const shown = state.guess ?? this.#confirmed
+      if (!shown) this.#frame = undefined
+      else if (!this.#frame || !Object.is(shown.value, this.#frame.value)) {
+        this.#frame = { owner: this, epoch: this.epoch, value: shown.value }
       }
     }
-    const isLoading = !this.frame && !!this.cell && (!!request || this.isStarting)
-    if (this.ready && !isLoading) this.previous = undefined
+    const isLoading = !this.#frame && !!this.cell && (!!request || this.isStarting)
+    if (this.ready && !isLoading) this.#previous = undefined
     const expiresAt = Math.trunc(data?.expiresAt ?? 0)
     const earlier = (this.latest ?? this.view)?.expiresAt
     return {
-      data: this.frame ?? this.previous,
-      isPending: isBusy(state) || !!this.previous,
+      data: this.#frame ?? this.#previous,
+      isPending: isBusy(state) || !!this.#previous,
       isLoading,
       error: state.failure?.value,
       expiresAt: earlier?.getTime() === expiresAt ? earlier : new Date(expiresAt),

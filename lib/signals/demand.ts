@@ -22,53 +22,53 @@ export interface Consumer {
 
 /** All the active consumers of one key, so that each job is done once for them all. */
 export class KeyDemand implements Demand, PageListener {
-  private readonly entry: Entry
-  private readonly consumers = new Set<Consumer>()
-  private focusSignal: Signal<number> | undefined
-  private pollEvery = Infinity
-  private pollTimer: Timer | undefined
-  private polledAt = 0
+  readonly #entry: Entry
+  readonly #consumers = new Set<Consumer>()
+  #focusSignal: Signal<number> | undefined
+  #pollEvery = Infinity
+  #pollTimer: Timer | undefined
+  #polledAt = 0
   /** The interval was worked out in this task, and will be again when the task ends. */
-  private rescheduling = false
+  #rescheduling = false
   /** A `fresh` request began in this very task, and consumers that arrive with it share it. */
-  private renewed = false
+  #renewed = false
 
   constructor(entry: Entry) {
-    this.entry = entry
+    this.#entry = entry
     watchPage(this)
   }
 
   /** When focus last revalidated the key. Made on first use, to keep mounting light. */
   get focusedAt(): Signal<number> {
-    return (this.focusSignal ??= signal(-Infinity))
+    return (this.#focusSignal ??= signal(-Infinity))
   }
 
   /** Least milliseconds between revalidations by focus; `Infinity` if no consumer wants them. */
   focusPause(): number {
-    return this.least(({ refetchOnFocus = true, focusInterval = DEFAULT_FOCUS_INTERVAL }) =>
+    return this.#least(({ refetchOnFocus = true, focusInterval = DEFAULT_FOCUS_INTERVAL }) =>
       refetchOnFocus ? focusInterval : Infinity,
     )
   }
 
   /** Adds a consumer. It does not fetch: see `load`. */
   join(consumer: Consumer): void {
-    this.consumers.add(consumer)
+    this.#consumers.add(consumer)
     const every = intervalOf(consumer.options)
-    if (every < this.pollEvery) this.pollAt(every)
+    if (every < this.#pollEvery) this.#pollAt(every)
   }
 
   /** Removes a consumer. A request in flight goes on. */
   leave(consumer: Consumer): void {
-    if (!this.consumers.delete(consumer)) return
-    if (this.consumers.size > 0) {
-      if (this.pollEvery < Infinity) this.schedule()
+    if (!this.#consumers.delete(consumer)) return
+    if (this.#consumers.size > 0) {
+      if (this.#pollEvery < Infinity) this.schedule()
       return
     }
-    clearInterval(this.pollTimer)
-    this.pollEvery = Infinity
+    clearInterval(this.#pollTimer)
+    this.#pollEvery = Infinity
     unwatchPage(this)
-    this.entry.demand = undefined
-    touch(this.entry)
+    this.#entry.demand = undefined
+    touch(this.#entry)
   }
 
   /**
@@ -77,13 +77,13 @@ export class KeyDemand implements Demand, PageListener {
    */
   load(
     options: ConsumerOptions,
-    fresh = options.fresh ?? this.entry.store.settings.fresh,
+    fresh = options.fresh ?? this.#entry.store.settings.fresh,
   ): Promise<unknown> | undefined {
-    const { entry } = this
-    const renew = fresh && !(this.renewed && entry.state.request)
+    const entry = this.#entry
+    const renew = fresh && !(this.#renewed && entry.state.request)
     if (renew) {
-      this.renewed = true
-      soon(() => (this.renewed = false))
+      this.#renewed = true
+      soon(() => (this.#renewed = false))
     }
     const promise = ask(entry, options, renew)
     const outcome = entry.state.request?.outcome
@@ -96,46 +96,46 @@ export class KeyDemand implements Demand, PageListener {
   /** Polls at the shortest interval that any consumer asks for. */
   schedule(): void {
     // Thousands may leave at once, and looking at all the rest each time would be quadratic.
-    if (this.rescheduling) return
-    this.rescheduling = true
-    this.retime()
+    if (this.#rescheduling) return
+    this.#rescheduling = true
+    this.#retime()
     soon(() => {
-      this.rescheduling = false
-      this.retime()
+      this.#rescheduling = false
+      this.#retime()
     })
   }
 
   refresh(replace?: boolean): Promise<unknown> | undefined {
     const work: unknown[] = []
     let latest: Consumer | undefined
-    for (const consumer of Array.from(this.consumers)) {
+    for (const consumer of Array.from(this.#consumers)) {
       if (consumer.refresh) work.push(consumer.refresh(replace))
       else latest = consumer
     }
-    if (latest) work.push(revalidate(this.entry, latest.options, replace))
+    if (latest) work.push(revalidate(this.#entry, latest.options, replace))
     return Promise.allSettled(work)
   }
 
   emptied(cleared: boolean): void {
-    if (cleared || this.any((options) => options.clearOnForget)) void this.refresh()
+    if (cleared || this.#any((options) => options.clearOnForget)) void this.refresh()
   }
 
   wake(reconnected: boolean): void {
-    const { store, watchedCell } = this.entry
+    const { store, watchedCell } = this.#entry
     // Timers stand still while a computer sleeps, so both of these go by the wall clock.
     if (watchedCell && store.timed.has(watchedCell)) watchedCell.isExpired.peek()
-    if (Date.now() - this.polledAt >= this.pollEvery && !isHidden()) {
-      this.pollAt(this.pollEvery)
+    if (Date.now() - this.#polledAt >= this.#pollEvery && !isHidden()) {
+      this.#pollAt(this.#pollEvery)
       void this.refresh()
     }
 
-    if (this.entry.state.request || !isExpired(lookup(this.entry))) return
+    if (this.#entry.state.request || !isExpired(lookup(this.#entry))) return
     if (reconnected) {
-      if (this.any((options) => options.refetchOnConnect ?? true)) void this.refresh()
+      if (this.#any((options) => options.refetchOnConnect ?? true)) void this.refresh()
       return
     }
     if (
-      this.any((options) => options.refetchOnFocus ?? true) &&
+      this.#any((options) => options.refetchOnFocus ?? true) &&
       // The clock may have been set back.
       Math.abs(Date.now() - this.focusedAt.peek()) >= this.focusPause()
     ) {
@@ -147,34 +147,34 @@ export class KeyDemand implements Demand, PageListener {
   }
 
   /** Takes on the shortest interval. Returns whether that is a change. */
-  private retime(): boolean {
-    const every = this.least(intervalOf)
-    const changed = every !== this.pollEvery
-    if (changed) this.pollAt(every)
+  #retime(): boolean {
+    const every = this.#least(intervalOf)
+    const changed = every !== this.#pollEvery
+    if (changed) this.#pollAt(every)
     return changed
   }
 
-  private pollAt(every: number): void {
-    this.pollEvery = every
-    this.polledAt = Date.now()
-    clearInterval(this.pollTimer)
+  #pollAt(every: number): void {
+    this.#pollEvery = every
+    this.#polledAt = Date.now()
+    clearInterval(this.#pollTimer)
     if (every < Infinity)
-      this.pollTimer = setInterval(() => this.poll(), Math.min(every, MAX_DELAY))
+      this.#pollTimer = setInterval(() => this.#poll(), Math.min(every, MAX_DELAY))
   }
 
-  private poll(): void {
-    if ((this.rescheduling && this.retime()) || isHidden()) return
-    if (this.pollEvery > MAX_DELAY && Date.now() - this.polledAt < this.pollEvery) return
-    this.polledAt = Date.now()
+  #poll(): void {
+    if ((this.#rescheduling && this.#retime()) || isHidden()) return
+    if (this.#pollEvery > MAX_DELAY && Date.now() - this.#polledAt < this.#pollEvery) return
+    this.#polledAt = Date.now()
     void this.refresh()
   }
 
-  private any(test: (options: ConsumerOptions) => unknown): boolean {
-    return [...this.consumers].some(({ options }) => test(options))
+  #any(test: (options: ConsumerOptions) => unknown): boolean {
+    return [...this.#consumers].some(({ options }) => test(options))
   }
 
-  private least(measure: (options: ConsumerOptions) => number): number {
-    return [...this.consumers].reduce(
+  #least(measure: (options: ConsumerOptions) => number): number {
+    return [...this.#consumers].reduce(
       (min, { options }) => Math.min(min, measure(options)),
       Infinity,
     )
