@@ -1,37 +1,41 @@
 import type { Store } from './store.js'
 
-type Hook<Name extends keyof Store> = NonNullable<Store[Name]>
+/** Decides when a new request goes on. */
+type Gate = NonNullable<Store['beforeFetch']>
 
-/** For add-ons: has a say in when requests call their fetcher, ahead of those that came before. */
-export function gateRequests(store: Store, gate: Hook<'beforeFetch'>): () => void {
-  const inner = store.beforeFetch
-  return install(store, 'beforeFetch', (isActive) => (request, proceed) => {
-    const next = inner ? () => inner(request, proceed) : proceed
-    if (isActive()) gate(request, next)
-    else next()
-  })
-}
+type SelectorListener = NonNullable<Store['onSelect']>
 
-/** For add-ons: hears the selector of each `forget` and `invalidate`. */
-export function hearSelectors(store: Store, listener: Hook<'onSelect'>): () => void {
-  const inner = store.onSelect
-  return install(store, 'onSelect', (isActive) => (event, selector) => {
-    inner?.(event, selector)
-    if (isActive()) listener(event, selector)
-  })
-}
+const gatesByStore = /* @__PURE__ */ new WeakMap<Store, Gate[]>()
+const listenersByStore = /* @__PURE__ */ new WeakMap<Store, Set<SelectorListener>>()
 
-/** Add-ons stop in any order, so a hook that a later one calls stays, and passes everything on. */
-function install<Name extends 'beforeFetch' | 'onSelect'>(
-  store: Store,
-  name: Name,
-  create: (isActive: () => boolean) => Store[Name],
-): () => void {
-  const inner = store[name]
-  let active = true
-  const own = (store[name] = create(() => active))
-  return () => {
-    active = false
-    if (store[name] === own) store[name] = inner
+/**
+ * For add-ons: makes new requests pass `gate` on the way to their fetcher, before or after the other
+ * gates, until the result is called. Whoever calls that must let go of the requests that they hold.
+ */
+export function gateRequests(store: Store, place: 'first' | 'last', gate: Gate): () => void {
+  const gates = gatesByStore.get(store) ?? []
+  gatesByStore.set(store, gates)
+  if (place === 'first') gates.unshift(gate)
+  else gates.push(gate)
+
+  store.beforeFetch = (request, proceed) => {
+    const pass = ([next, ...later]: readonly Gate[]): void => {
+      if (!next) proceed()
+      else if (gates.includes(next)) next(request, () => pass(later))
+      else pass(later)
+    }
+    pass(gates)
   }
+  return () => {
+    if (gates.includes(gate)) gates.splice(gates.indexOf(gate), 1)
+    if (gates.length === 0) store.beforeFetch = undefined
+  }
+}
+
+/** For add-ons: hears the selector of each `forget` and `invalidate`, until the result is called. */
+export function hearSelectors(store: Store, listener: SelectorListener): () => void {
+  const listeners = listenersByStore.get(store) ?? new Set()
+  listenersByStore.set(store, listeners.add(listener))
+  store.onSelect ??= (event, selector) => listeners.forEach((each) => each(event, selector))
+  return () => void listeners.delete(listener)
 }

@@ -68,7 +68,7 @@ export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: W
     })
   })
 
-  const stopHolding = gateRequests(store, (request, proceed) => {
+  const stopHolding = gateRequests(store, 'last', (request, proceed) => {
     noteRequest(request)
     reader.hold(request, proceed)
   })

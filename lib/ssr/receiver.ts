@@ -13,12 +13,19 @@ const LONGEST_TRANSIT = 60_000
 /** How long a state is assumed to have been on its way when they do. */
 const ASSUMED_TRANSIT = 5000
 
-/** For each value that came from a server, its `updatedAt` on that server's clock. */
-const serverTimes = /* @__PURE__ */ new WeakMap<Data, number>()
+/** A value from a server. Copies keep the mark, as when it is invalidated or its records are merged. */
+interface Received extends Data {
+  readonly origin?: { readonly sent: DehydratedEntry; readonly updatedAt: number }
+}
+
+/** What a server sent for this value, unless it has been written to since. */
+function sentFor({ origin, updatedAt }: Received): DehydratedEntry | undefined {
+  return origin?.updatedAt === updatedAt ? origin.sent : undefined
+}
 
 /** Whether this value was rehydrated, rather than fetched or written here. */
 export function isRehydrated(data: Data | undefined): boolean {
-  return !!data && serverTimes.has(data)
+  return !!data && !!sentFor(data)
 }
 
 /** A state's place in time, on the local clock. */
@@ -31,8 +38,8 @@ export interface Arrival {
 
 /** Stores the states that reach one instance. */
 export class Receiver {
-  /** When `clear` was last called, if that was since we began to listen. */
-  clearedAt = -Infinity
+  /** When `clear` was last called; or if that was before we listened, the latest it can have been. */
+  clearedAt: number
 
   private readonly store: Store
   /** The least that the local clock has seemed to be ahead of the server's. */
@@ -40,6 +47,7 @@ export class Receiver {
 
   constructor(store: Store) {
     this.store = store
+    this.clearedAt = store.epoch > 0 ? store.doubtedAt! : -Infinity
     store.cleaners.add(() => (this.clearedAt = Date.now()))
   }
 
@@ -77,12 +85,14 @@ function takeEntry(entry: Entry, sent: DehydratedEntry, time: number, arrival: A
   const local = lookup(entry)
   if (local && !isOlder(local, sent, earliest)) return
 
-  // We cannot tell whether the server's value is from before a local `invalidate`.
-  const invalidated = !!(sent.invalidated || local?.invalidated)
+  // The server's value may be from before a local `invalidate`, but not one of an earlier visit.
+  const doubted = !!local?.invalidated && store.doubtedAt !== undefined
+  const invalidated = !!sent.invalidated || doubted
+  const updatedAt = arrival.at - age
   const freshFor = Math.min(sent.expiresAt - time, invalidated ? 0 : Infinity)
-  const data: Data = {
+  const data: Received = {
     value: local && store.settings.structuralSharing ? share(local.value, sent.value) : sent.value,
-    updatedAt: arrival.at - age,
+    updatedAt,
     earliest,
     expiresAt:
       sent.expiresAt >= NEVER && !invalidated
@@ -91,23 +101,22 @@ function takeEntry(entry: Entry, sent: DehydratedEntry, time: number, arrival: A
     hints: sent.noStore ? { noStore: true } : undefined,
     promise: undefined,
     invalidated,
+    origin: { sent, updatedAt },
   }
 
   // A request that may have begun after the server's goes on, and its answer will replace this.
   const { request } = entry.state
   if (request && request.startedAt >= earliest) save(entry, data, sent.tags, false)
   else overwrite(entry, data, sent.tags)
-  const stored = entry.state.data ?? data
-  serverTimes.set(stored, sent.updatedAt)
-  emit(store, key, 'hydrated', stored.value)
+  emit(store, key, 'hydrated', data.value)
 }
 
 function isOlder(local: Data, sent: DehydratedEntry, earliest: number): boolean {
-  const serverTime = serverTimes.get(local)
-  if (serverTime === undefined) return local.updatedAt < earliest
-  if (serverTime !== sent.updatedAt) return serverTime < sent.updatedAt
+  const before = sentFor(local)
+  if (!before) return local.updatedAt < earliest
+  if (before.updatedAt !== sent.updatedAt) return before.updatedAt < sent.updatedAt
   // The same value again must not renew its expiry, but a server can write twice in a millisecond.
-  return !Object.is(share(local.value, sent.value), local.value)
+  return !Object.is(share(before.value, sent.value), before.value)
 }
 
 const receivers = /* @__PURE__ */ new WeakMap<Store, Receiver>()

@@ -1,7 +1,10 @@
 import { unflatten } from 'devalue'
 import { listen } from '../core/events.js'
+import { hearSelectors } from '../core/hooks.js'
+import { News } from '../core/news.js'
 import type { Query } from '../core/query.js'
-import { storeOf } from '../core/store.js'
+import { isExplicit } from '../core/select.js'
+import { storeOf, type Store } from '../core/store.js'
 import { transact } from '../core/transact.js'
 import { guard } from '../core/util.js'
 import { checkOptions } from '../core/validate.js'
@@ -28,15 +31,11 @@ export function rehydrateStream(query: Query, options?: RehydrateStreamOptions):
   store.serverState = (key, suspends) => stateFor(served.get(key), suspends)
 
   // A value that is still on its way predates whatever is done to its key in the meantime.
-  const forgotten = new Set<string>()
-  const invalidated = new Set<string>()
+  const news = new News()
   const loads = globalThis.document?.readyState === 'loading' ? new ServerLoads(store) : undefined
   if (loads) {
-    const stop = listen(store.taps, (key, event) => {
-      if (event === 'forgotten') forgotten.add(key)
-      if (event === 'invalidated') invalidated.add(key)
-    })
-    document.addEventListener('readystatechange', () => (stop(), loads.end()), { once: true })
+    const stopNoting = noteDoubts(store, news)
+    document.addEventListener('readystatechange', () => (stopNoting(), loads.end()), { once: true })
   }
 
   const receive = ([, arrivedAt, flat, late]: ValueParcel): void => {
@@ -48,9 +47,10 @@ export function rehydrateStream(query: Query, options?: RehydrateStreamOptions):
     }
     // The page was asked for before any `clear`, so its data may be a signed-out user's.
     if (store.epoch > 0) return
-    const entries = state.entries
-      .filter(({ key }) => !forgotten.has(key))
-      .map((entry) => (invalidated.has(entry.key) ? { ...entry, invalidated: true } : entry))
+    const entries = state.entries.flatMap((entry) => {
+      const fate = news.fateOf(entry.key, entry.tags)
+      return fate === 'forgotten' ? [] : fate ? { ...entry, invalidated: true } : entry
+    })
     receiver.take({ ...state, entries }, receiver.date(state, true, arrivedAt))
   }
   const open = (parcel: Parcel): void =>
@@ -62,4 +62,15 @@ export function rehydrateStream(query: Query, options?: RehydrateStreamOptions):
   queue.forEach(openAll)
   const push = queue.push.bind(queue)
   queue.push = (parcels) => (openAll(parcels), push(parcels))
+}
+
+/** Notes each `forget` and `invalidate`, of keys not known yet too, until the result is called. */
+function noteDoubts(store: Store, news: News): () => void {
+  const stopListening = listen(store.taps, (key, event) => {
+    if (event === 'forgotten' || event === 'invalidated') news.noteKey(key, event)
+  })
+  const stopHearing = hearSelectors(store, (event, selector) => {
+    if (!isExplicit(selector)) news.notePattern(selector, event)
+  })
+  return () => (stopListening(), stopHearing())
 }

@@ -13,10 +13,13 @@ export type LoadParcel = readonly [kind: 'loading' | 'ended', keyHash: number]
 /** Each script adds an array of these to the page's queue. A wire format: see docs/ssr.md. */
 export type Parcel = ValueParcel | LoadParcel
 
+/** Part of the queue's name, so that a page and a bundle of different versions never meet. */
+const VERSION = 1
+
 /** Names the global symbol of a page's queue. Unlike a plain name, no element's `id` can shadow it. */
 export function queueName(id: string = ''): string {
   if (!isString(id)) refuse('id', 'a string, the same on the server and in the browser')
-  return `cellquery.stream:${id}`
+  return `cellquery.stream:${VERSION}:${id}`
 }
 
 /** FNV-1a. A key is not spelt out before it has a value, as `filter` has yet to approve of it. */

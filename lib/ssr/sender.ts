@@ -46,7 +46,8 @@ export class Sender {
     store.serverState = this.serve
     this.stopListening = listen(store.taps, (key, event) => {
       // What `QueryHydration` stores during the render travels in its props.
-      if (CHANGES.test(event) && !isRehydrated(store.entries.get(key)?.state.data)) {
+      const isInProps = event === 'hydrated' && isRehydrated(store.entries.get(key)?.state.data)
+      if (CHANGES.test(event) && !isInProps) {
         this.changed.add(key)
         this.failed.delete(key)
       }

@@ -1,8 +1,9 @@
 import { gateRequests } from '../core/hooks.js'
 import { detach, isLive, supersede } from '../core/request.js'
-import type { Request } from '../core/state.js'
+import { isExpired, type Request } from '../core/state.js'
 import type { Store } from '../core/store.js'
 import { transact } from '../core/transact.js'
+import { isRehydrated } from './receiver.js'
 import { hashKey, type LoadParcel } from './script.js'
 
 /**
@@ -17,7 +18,8 @@ export class ServerLoads {
 
   constructor(store: Store) {
     this.store = store
-    this.ungate = gateRequests(store, (request, proceed) => {
+    // First, or the server's value could come while storage holds the request, which would then fetch.
+    this.ungate = gateRequests(store, 'first', (request, proceed) => {
       const held = this.mayWait(request) && this.waiting.get(hashKey(request.entry.key))
       if (held) held.set(request, proceed)
       else proceed()
@@ -46,7 +48,9 @@ export class ServerLoads {
     for (const [request, proceed] of held ?? []) {
       if (!isLive(request)) continue
       const { data } = request.entry.state
-      if (data && !data.invalidated) supersede(detach(request.entry), data.value)
+      // Any other value came from storage or another tab meanwhile, and counts only if it is fresh.
+      const usable = data && (isRehydrated(data) ? !data.invalidated : !isExpired(data))
+      if (usable) supersede(detach(request.entry), data.value)
       else proceed()
     }
   }

@@ -239,6 +239,15 @@ describe('QueryHydration', () => {
     expect(query.peek('k')).toBe('signed out')
   })
 
+  test("nor does one from before clear that is the instance's first", async () => {
+    const query = createQuery(manualFetcher())
+    const state = stateOf('signed in')
+    wait(1000)
+    await query.clear()
+    await mount(route(query, state))
+    expect(query.peek('k')).toBeUndefined()
+  })
+
   test('takes a query prop in place of a provider, and does without a state', () => {
     const query = createQuery()
     const Own = () => useQuery('k', { query }).data

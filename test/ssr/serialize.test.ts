@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { createQuery } from 'cellquery'
-import { dehydrate, deserialize, rehydrate, serialize } from 'cellquery/ssr'
+import { dehydrate, deserialize, rehydrate, rehydrateStream, serialize } from 'cellquery/ssr'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { HOSTILE, received, through } from './support.tsx'
+import { HOSTILE, received, runScripts, streamOf, through } from './support.tsx'
 
 function textOf(key, value) {
   const server = createQuery()
@@ -86,4 +86,29 @@ test('version 1 of the streamed script is written and read', async () => {
   const query = received(fixture('script-v1.txt'))
   expect(query.peek('/api/report')).toEqual(value)
   expect(query.expiration('/api/report') - Date.now()).toBe(1500)
+})
+
+test('version 1 of the flags is written and read', () => {
+  vi.useFakeTimers({ now: 1_700_000_000_000 })
+  onTestFinished(() => vi.useRealTimers())
+  const query = createQuery()
+  rehydrate(query, deserialize(fixture('state-flags-v1.txt')))
+  expect(dehydrate(query).entries).toMatchObject([{ invalidated: true, noStore: true }])
+  expect(serialize(dehydrate(query))).toBe(fixture('state-flags-v1.txt'))
+})
+
+test('version 1 of the news of a load is written and read', async () => {
+  const [loading, ended] = fixture('load-parcels-v1.txt').split('\n')
+  const stream = await streamOf('k')
+  expect(stream.shell).toBe(loading)
+  expect(await stream.fail()).toContain(ended)
+
+  const fetcher = vi.fn()
+  const query = createQuery({ fetcher })
+  rehydrateStream(query)
+  runScripts(loading, globalThis)
+  query.query('k')
+  expect(fetcher).not.toHaveBeenCalled()
+  runScripts(ended, globalThis)
+  expect(fetcher).toHaveBeenCalledOnce()
 })

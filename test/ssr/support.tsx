@@ -1,8 +1,12 @@
 import { PassThrough, Readable } from 'node:stream'
 import { runInNewContext } from 'node:vm'
 import { createQuery } from 'cellquery'
+import { useQuery } from 'cellquery/react'
 import { dehydrateStream, rehydrateStream } from 'cellquery/ssr'
+import { Suspense } from 'react'
 import { renderToPipeableStream, renderToReadableStream } from 'react-dom/server'
+import { onTestFinished, vi } from 'vitest'
+import { flush, manualFetcher } from '../support/async.ts'
 
 export const HOSTILE = [
   '</script><script>self.injected = true</script>',
@@ -47,7 +51,7 @@ export function inPage(action, id = '') {
   try {
     return action()
   } finally {
-    delete globalThis[Symbol.for(`cellquery.stream:${id}`)]
+    delete globalThis[Symbol.for(`cellquery.stream:1:${id}`)]
   }
 }
 
@@ -76,4 +80,42 @@ export async function through(query, chunks, options?, before?) {
   )
   const bytes = await new Response(dehydrateStream(query, options).transform(html)).arrayBuffer()
   return new TextDecoder('utf-8', { fatal: true }).decode(bytes)
+}
+
+/** A page that is still arriving, as the server is loading `key`. Its scripts run as they come. */
+export async function streamOf(key, options?) {
+  const document = Object.assign(new EventTarget(), { readyState: 'loading' })
+  const { fetcher, calls } = manualFetcher()
+  const query = createQuery({ fetcher, ...options })
+  const Value = () => String(useQuery(key, { query }).data)
+  const page = (
+    <div>
+      <Suspense>
+        <Value />
+      </Suspense>
+    </div>
+  )
+  const response = await renderers.renderToReadableStream(page, dehydrateStream(query), {
+    onError() {},
+  })
+  let html = ''
+  response.on('data', (chunk) => (html += chunk))
+  async function arrive(parcel) {
+    await vi.waitUntil(() => html.includes(`["${parcel}",`), { interval: 1, timeout: 30_000 })
+    const text = html
+    html = ''
+    runScripts(text, globalThis)
+    await flush()
+    return text
+  }
+  const shell = await arrive('loading')
+  vi.stubGlobal('document', document)
+  onTestFinished(() => inPage(() => response.destroy()))
+  return {
+    /** The scripts that came with the shell. */
+    shell: shell.match(SCRIPT).join(''),
+    answer: (value) => (calls[0].resolve(value), arrive('ended')),
+    fail: () => (calls[0].reject(new Error('down')), arrive('ended')),
+    end: () => document.dispatchEvent(new Event('readystatechange')),
+  }
 }
