@@ -10,8 +10,11 @@ export interface LiveEvent {
 
 /** What a connection tells of. It falls silent once its signal has aborted. */
 export interface Listener {
-  /** With `resumed`, the source knows where it left off, so nothing was missed. */
-  opened(resumed: boolean): void
+  /**
+   * With `resumed`, the source knows where it left off, so nothing was missed. With `noStore`, what
+   * it sends must stay out of storage.
+   */
+  opened(resumed: boolean, noStore?: boolean): void
   /** `read` gives the event's data, or throws if that is malformed. */
   received(read: () => unknown, event: LiveEvent): void
   /** Unless `retrying`, no one would learn of this failure by other means. */

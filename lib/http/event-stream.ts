@@ -4,6 +4,7 @@ import { retryLater, type Connection, type Listener } from './connection.js'
 import { isAddressable, urlOf, type EndpointOptions } from './endpoint.js'
 import { createEventParser, type Block } from './event-parser.js'
 import { failureOf } from './failure.js'
+import { freshnessOf } from './freshness.js'
 import { mediaTypeOf } from './media-type.js'
 import { discard, send } from './send.js'
 
@@ -50,7 +51,8 @@ export class EventStream implements Connection {
         const got = essence || 'no content type'
         return giveUp(new TypeError(`cellquery: ${this.path} sent ${got}, not text/event-stream`))
       }
-      listener.opened(this.lastId !== '')
+      const { noStore } = freshnessOf(response.headers.get('cache-control'), null)
+      listener.opened(this.lastId !== '', noStore)
       const feed = createEventParser(
         this.path,
         this.limit,

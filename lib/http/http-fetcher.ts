@@ -1,8 +1,9 @@
 import type { FetcherAdditional } from '../core/options.js'
+import { refuse } from '../core/refuse.js'
 import { requestsBySignal } from '../core/request.js'
 import type { Request } from '../core/state.js'
 import { abortable, MAX_DELAY } from '../core/util.js'
-import { checkKey } from '../core/validate.js'
+import { checkKey, isString } from '../core/validate.js'
 import { readBody } from './body.js'
 import { checkEndpoint, isSameOrigin, urlOf, type EndpointOptions } from './endpoint.js'
 import { aLimitIn, expectOptions } from './expectations.js'
@@ -25,6 +26,8 @@ const DEFAULT_MAX_BODY_SIZE = 256 * 2 ** 20
 export function httpFetcher(
   options: HttpFetcherOptions = {},
 ): <T = unknown>(key: string, additional?: Partial<FetcherAdditional>) => Promise<T> {
+  // A bare URL; or a key, if this function was itself passed as the fetcher.
+  if (isString(options)) refuse('options', 'an object, as in fetcher: httpFetcher({ baseUrl })')
   checkEndpoint(options)
   expectOptions(options, { timeout: aLimitIn('milliseconds'), maxBodySize: aLimitIn('bytes') })
   const { timeout = Infinity } = options

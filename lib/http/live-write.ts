@@ -15,15 +15,17 @@ export function writeLive(
   entry: Entry,
   next: unknown,
   expiration: ExpirationOptionFunction | undefined,
+  noStore: boolean,
 ): void {
   if (isThenable(next)) refuse('reduce or parse', 'a function that returns a value, not a promise')
   const { store, key } = entry
   const { settings, tabClock } = store
   const old = entry.state.data
   const value = old && settings.structuralSharing ? share(old.value, next) : next
+  const hints = noStore ? { ...old?.hints, noStore } : old?.hints
   const data = expiration
-    ? createData(value, expiration(value), old?.hints)
-    : { ...createData(value, 0, old?.hints, old?.expiresAt), invalidated: !!old?.invalidated }
+    ? createData(value, expiration(value), hints)
+    : { ...createData(value, 0, hints, old?.expiresAt), invalidated: !!old?.invalidated }
   const tags = entry.tags ? undefined : tagsFor(value, settings.tags)
   if (tabClock) {
     // So that an answer which another tab asked for before this event does not undo it.

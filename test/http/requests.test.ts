@@ -1,3 +1,4 @@
+import { createQuery } from 'cellquery'
 import { httpFetcher } from 'cellquery/http'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { api, eventually, JSON_TYPE } from './support.ts'
@@ -109,4 +110,9 @@ test.each([
   expect(() => httpFetcher(options)).toThrow(TypeError)
   expect(() => httpFetcher(options)).toThrow(`invalid ${Object.keys(options)[0]}: pass`)
   expect(() => httpFetcher(options)).not.toThrow('secret')
+})
+
+test('passed as a fetcher without being called, it says how to call it', async () => {
+  const result = createQuery({ fetcher: httpFetcher }).query('/user')
+  await expect(result).rejects.toThrow('fetcher: httpFetcher({ baseUrl })')
 })

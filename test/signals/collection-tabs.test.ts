@@ -1,6 +1,7 @@
-import { beforeEach, expect, test } from 'vitest'
+import { beforeEach, expect, test, vi } from 'vitest'
 import { deferred } from '../support/async.ts'
 import { freezeClock, reported, setup, todo } from './collection-support.ts'
+import fixtures from './fixtures/collection-messages-v1.json' with { type: 'json' }
 
 let advance
 beforeEach(() => void (advance = freezeClock()))
@@ -112,18 +113,16 @@ test('forget and clear free records in the other tab', async () => {
 
 test('version 1 of the message is written and read, and malformed ones are ignored', async () => {
   const errors = reported()
+  vi.setSystemTime(Date.UTC(2030, 0, 1))
+  vi.spyOn(Math, 'random').mockReturnValueOnce(0.5)
   const { a, b, queue, deliver } = await loaded()
   advance(5)
-  const fixture = { version: 1, id: '1', fields: { done: true }, time: Date.now() * 1000, tab: 0.5 }
+  const { update, remove } = fixtures
   a.todos.update(1, { done: true })
-  const [{ data }] = queue.splice(0)
-  expect(data).toMatchObject({
-    event: 'mutated:cellquery:collection:todos',
-    detail: { ...fixture, tab: expect.any(Number) },
-    cellquery: { byHand: true },
-  })
-  const receive = (detail) => {
-    queue.push({ to: 1, data: { ...data, detail } })
+  a.todos.remove(1)
+  expect(queue.splice(0).map(({ data }) => data)).toEqual([update, remove])
+  const receive = (detail, message = update) => {
+    queue.push({ to: 1, data: { ...message, detail } })
     deliver()
     return b.todos.peek(1)
   }
@@ -134,10 +133,10 @@ test('version 1 of the message is written and read, and malformed ones are ignor
     { time: NaN },
     { tab: '' },
   ]) {
-    expect(receive({ ...fixture, ...flaw })).toEqual(todo(1))
+    expect(receive({ ...update.detail, ...flaw })).toEqual(todo(1))
   }
   expect(receive(null)).toEqual(todo(1))
-  expect(receive(fixture)).toEqual(todo(1, { done: true }))
-  expect(receive({ ...fixture, fields: null })).toBeUndefined()
+  expect(receive(update.detail)).toEqual(todo(1, { done: true }))
+  expect(receive(remove.detail, remove)).toBeUndefined()
   expect(errors).toEqual([])
 })

@@ -1,8 +1,5 @@
 import type { Selector } from '../../core/select.js'
 
-/** Names a record. `1` and `'1'` name the same one. */
-export type Id = string | number | bigint
-
 /** A result, or a promise of it. */
 type Eventually<T> = T | PromiseLike<T>
 
@@ -11,7 +8,7 @@ export interface CollectionOptions<T = unknown, View = unknown> {
   /** The keys whose values hold the records. */
   readonly keys: Selector
   /** A record's id, or `undefined` for an object that is no record. Default: its `id` field. */
-  readonly id?: ((record: T) => Id | undefined) | undefined
+  readonly id?: ((record: T) => string | number | bigint | undefined) | undefined
   /** Combines two versions of a record. Default `{ ...older, ...newer }`. */
   readonly merge?: ((older: T, newer: T) => T) | undefined
   /**
@@ -21,10 +18,10 @@ export interface CollectionOptions<T = unknown, View = unknown> {
   readonly pick?: ((value: View, take: <Part>(part: Part) => Part, key: string) => View) | undefined
 }
 
-/** The records that many keys share. Every method works when destructured. */
+/** The records that many keys share. Every method works when destructured. `1` and `'1'` are one id. */
 export interface Collection<T = unknown> {
   /** A record with its optimistic changes, if any cached value holds it. Untracked. */
-  readonly peek: (id: Id) => T | undefined
+  readonly peek: (id: string | number | bigint) => T | undefined
   /** The ids of the records that cached values hold. Untracked. */
   readonly ids: () => string[]
   /**
@@ -32,7 +29,7 @@ export interface Collection<T = unknown> {
    * nothing confirms the optimistic fields. Resolves with the record, if it is held.
    */
   readonly update: (
-    id: Id,
+    id: string | number | bigint,
     fields:
       | Partial<T>
       | PromiseLike<Partial<T> | null | void>
@@ -46,7 +43,7 @@ export interface Collection<T = unknown> {
   ) => Promise<T | undefined>
   /** Takes a record out of every value that holds it: at once, or when `work` succeeds. */
   readonly remove: (
-    id: Id,
+    id: string | number | bigint,
     work?: PromiseLike<unknown> | (() => unknown),
     options?: {
       /** Hide the record meanwhile. Default `false`. */

@@ -43,7 +43,7 @@ function enrol(store: Store, hub: Hub, name: string, rules: Rules): Member {
     guard(() => {
       if (!moment || !rules.matches(entry)) return
       // In place, since whoever is committing goes on to use this object.
-      Object.assign(next.data!, { value: records.absorb(entry, next.data!.value, moment) })
+      Object.assign(next.data!, records.absorb(entry, next.data!, moment))
       absorbed = true
     })
     if (!absorbed) records.hold(entry)

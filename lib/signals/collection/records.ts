@@ -1,6 +1,7 @@
 import type { Entry } from '../../core/entry.js'
 import { emit } from '../../core/events.js'
 import { share } from '../../core/share.js'
+import type { Data, Hints } from '../../core/state.js'
 import { guard } from '../../core/util.js'
 import type { Hub } from './hub.js'
 import { Journal, type Edit } from './journal.js'
@@ -13,7 +14,18 @@ export interface Slot {
   value: Fields
   /** The rank of the latest value that it came in. */
   time: number
+  /** It has fields that only a `no-store` answer gave, so its holders must stay out of storage. */
+  noStore: boolean
   readonly holders: Set<Entry>
+}
+
+/** What comes with a change to a holder's records. */
+interface Showing {
+  /** The one record that is being replaced, if it is just one. */
+  readonly only: Fields | undefined
+  readonly updatedAt?: number
+  /** The change comes from a `no-store` value. */
+  readonly noStore?: boolean
 }
 
 /**
@@ -39,14 +51,23 @@ export class Records {
   }
 
   /** Merges a key's new value in, brings other keys up to date, and returns what this one shows. */
-  absorb(entry: Entry, given: unknown, moment: Moment): unknown {
+  absorb(
+    entry: Entry,
+    { value: given, hints }: Data,
+    moment: Moment,
+  ): Pick<Data, 'value' | 'hints'> {
     this.age()
+    const noStore = !!hints?.noStore
     // Nothing is stored until the user's functions have all returned.
     const found = new Map<string, Fields>()
+    /** The `no-store` records that this answer gives in full, and allows to be stored. */
+    const released = new Set<string>()
     const view = this.rules.pick(entry.key, given, (record, id) => {
       moment.outdated ||= (this.journal.get(id)?.editedAt ?? 0) > moment.since
       const value = found.get(id) ?? this.reconcile(record, id, moment)
       if (value) found.set(id, value)
+      const mayRelease = moment.fetched && !noStore && this.slots.get(id)?.noStore
+      if (mayRelease && share(record, value) === record) released.add(id)
       return value
     })
     const ids = this.rules.filters ? this.idsIn(entry, view) : new Set(found.keys())
@@ -56,12 +77,15 @@ export class Records {
     for (const [id, value] of found) {
       const slot = this.slots.get(id)
       if (!slot) {
-        if (ids.has(id)) this.slots.set(id, { value, time: moment.time, holders: new Set() })
+        if (ids.has(id))
+          this.slots.set(id, { value, time: moment.time, noStore, holders: new Set() })
         continue
       }
       // A write that only carries a record along says nothing new about it.
       if (moment.fetched || slot.value !== value) slot.time = Math.max(slot.time, moment.time)
+      if (released.has(id)) slot.noStore = false
       if (slot.value === value) continue
+      slot.noStore ||= noStore
       for (const holder of slot.holders) affected.add(holder)
       replaced.push(slot.value)
       slot.value = value
@@ -71,10 +95,11 @@ export class Records {
     affected.delete(entry)
     const only = replaced.length === 1 ? replaced[0] : undefined
     const swap: Swap = (record, id) => found.get(id) ?? record
-    for (const holder of affected) this.show(holder, swap, only)
+    for (const holder of affected) this.show(holder, swap, { only, noStore })
 
     // Merging makes a value differ from its answer, which hides from the core that nothing changed.
-    return moment.fetched && view !== given && share(previous, view) === previous ? previous : view
+    const unchanged = moment.fetched && view !== given && share(previous, view) === previous
+    return { value: unchanged ? previous : view, hints: this.hintsWith(ids, hints) }
   }
 
   /** Applies an edit to a record, and to every key that holds it. */
@@ -96,7 +121,7 @@ export class Records {
     const swap: Swap = (record, other) => (other === id ? value : record)
     for (const holder of Array.from(slot.holders)) {
       if (!value) this.held.get(holder)!.delete(id)
-      this.show(holder, swap, old, Date.now())
+      this.show(holder, swap, { only: old, updatedAt: Date.now() })
     }
     if (!value) this.slots.delete(id)
   }
@@ -139,18 +164,25 @@ export class Records {
   }
 
   /** Swaps records in a holder's value. Its expiry, error and request stay as they are. */
-  private show(entry: Entry, swap: Swap, only?: Fields, updatedAt?: number): void {
+  private show(entry: Entry, swap: Swap, { only, updatedAt, noStore }: Showing): void {
     guard(() => {
       const data = entry.state.data!
       const value = this.rules.pick(entry.key, data.value, swap, only)
       if (Object.is(value, data.value)) return
       if (this.rules.filters) this.hold(entry, this.idsIn(entry, value))
+      const hints = noStore ? { ...data.hints, noStore } : data.hints
       this.hub.rewrite(entry, {
         ...entry.state,
-        data: { ...data, value, updatedAt: updatedAt ?? data.updatedAt, promise: undefined },
+        data: { ...data, value, hints, updatedAt: updatedAt ?? data.updatedAt, promise: undefined },
       })
       emit(entry.store, entry.key, 'mutated', value)
     })
+  }
+
+  /** The hints of a value that shows these records. */
+  private hintsWith(ids: Set<string>, hints: Hints | undefined): Hints | undefined {
+    for (const id of ids) if (this.slots.get(id)?.noStore) return { ...hints, noStore: true }
+    return hints
   }
 
   private idsIn(entry: Entry, value: unknown): Set<string> {

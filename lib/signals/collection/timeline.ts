@@ -21,6 +21,8 @@ export class Timeline {
   private readonly store: Store
   private last = 0
   private readonly starts = new WeakMap<Request | Mutation, number>()
+  /** Each request's `startedAt` as it was at first. */
+  private readonly askedAt = new WeakMap<Request, number>()
   private readonly seenStamps = new WeakSet<Stamp>()
   /** The mutation function that has just ended, and whose result is about to be written. */
   private ended: { entry: Entry; start: number } | undefined
@@ -83,6 +85,7 @@ export class Timeline {
   }
 
   private noteStarts({ request, mutations }: State): void {
+    if (request && !this.askedAt.has(request)) this.askedAt.set(request, request.startedAt)
     for (const work of [request, mutations.find(({ update }) => update)]) {
       if (work && !this.starts.has(work)) this.starts.set(work, this.now())
     }
@@ -91,7 +94,9 @@ export class Timeline {
   private momentOf(entry: Entry, data: Data): Moment {
     const { request } = entry.state
     if (request && data.promise === request.outcome.promise) {
-      const time = this.starts.get(request)!
+      // An answer shared by another tab is dated back to when that tab asked for it.
+      const isBackdated = request.startedAt < this.askedAt.get(request)!
+      const time = isBackdated ? clockTime(request.startedAt) : this.starts.get(request)!
       return { time, since: time, fetched: true }
     }
     const stamp = this.takeStamp(entry.key)
