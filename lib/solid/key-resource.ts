@@ -7,6 +7,7 @@ import {
   untrack,
   type Resource,
 } from 'solid-js'
+import { storeOf } from '../core/store.js'
 import { defer, isFunction, noop, type Deferred } from '../core/util.js'
 import type { Binding, Phase } from '../signals/binding.js'
 import { listen } from './listen.js'
@@ -69,7 +70,8 @@ export function createClientResource(
       if (disposed || deactivate) return
       const error: unknown = untrack(() => resource.error)
       shown = { status: error ? 'failed' : 'ready', value: error ?? value }
-      if (!error) binding.seed(value)
+      // The page was asked for before any `clear`, so its data may be a signed-out user's.
+      if (!error && storeOf(binding.options.query).epoch === 0) binding.seed(value)
       deactivate = binding.activate()
       onActive()
       update()

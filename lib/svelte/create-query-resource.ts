@@ -67,8 +67,10 @@ export function createQueryResource<T = unknown>(
   const currentKey = (): string | null => toKey((key as KeyFunction)())
 
   function initialFor(name: string, isFirst: boolean): unknown {
+    // What the page loaded may be a signed-out user's.
+    if (store.epoch !== epoch) return undefined
     if (isFunction(initialData)) return (initialData as (key: string) => unknown)(name)
-    return isFirst && store.epoch === epoch ? initialData : undefined
+    return isFirst ? initialData : undefined
   }
 
   const current = trackViews(currentKey, (name, last) => {

@@ -36,13 +36,17 @@ test('loads, edits with no fallback, fails, retries and clears', async () => {
   await shows(page, '#root', 'loading')
 })
 
-test("hydrates the server's page into the cache, with no second request", async () => {
+async function serveRendered() {
   const plugin = solidPlugin({ generate: 'ssr', hydratable: true })
   const server = await load(fileURLToPath(fixture('server.jsx')), plugin, { platform: 'node' })
   const fetcher = async (key) =>
     key.includes('posts') ? { title: 'Served', author: 1 } : { role: 'writer' }
   const html = await server.renderLoaded(server.createQuery({ fetcher }))
-  const { origin, asked, answer } = await serveSite(script, { head: server.head(), html })
+  return serveSite(script, { head: server.head(), html })
+}
+
+test("hydrates the server's page into the cache, with no second request", async () => {
+  const { origin, asked, answer } = await serveRendered()
   const page = await (await newProfile()).newPage()
   await page.goto(origin)
   await expect
@@ -54,4 +58,15 @@ test("hydrates the server's page into the cache, with no second request", async 
   await shows(page, '#author', 'reviewer')
   await shows(page, 'output', 'fresh')
   expect([asked, await keptHeading(page)]).toEqual([['/api/authors/1'], true])
+})
+
+test("the server's values are not cached after a clear during hydration", async () => {
+  const { origin, answer } = await serveRendered()
+  const page = await (await newProfile()).newPage()
+  await page.goto(`${origin}#sign-out`)
+  expect(await page.evaluate(() => window.query.keys())).toEqual([])
+  await shows(page, '#fallback', 'loading')
+  await answer('/api/posts/1', { title: 'Public', author: 2 })
+  await answer('/api/authors/2', { role: 'guest' })
+  await shows(page, 'h1', 'Public')
 })

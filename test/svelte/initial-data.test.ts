@@ -35,11 +35,14 @@ test('it is revalidated once expired, and never replaces a cached value', async 
   expect(mount({ options }).rendered).toEqual(['A'])
 })
 
-test('it does not outlive clear(), used or not', async () => {
-  const { query, mount } = setUp(fixture)
-  const options = { initialData: 'private' }
-  const [used, waiting] = [mount({ options }), mount({ options, key: null })]
-  await query.clear()
-  waiting.setKey('b')
-  expect([await used.text(), await waiting.text()]).toEqual(['loading', 'loading'])
-})
+test.each(['private', () => 'private'])(
+  '%s does not outlive clear(), used or not',
+  async (initialData) => {
+    const { query, mount } = setUp(fixture)
+    const options = { initialData }
+    const [used, waiting] = [mount({ options }), mount({ options, key: null })]
+    await query.clear()
+    waiting.setKey('b')
+    expect([await used.text(), await waiting.text()]).toEqual(['loading', 'loading'])
+  },
+)
