@@ -5,7 +5,7 @@ import { flushSync } from 'react-dom'
 import { describe, expect, test, vi } from 'vitest'
 import { deferred } from '../support/async.ts'
 import { Child, Data, useRenderSpy } from './support/components.tsx'
-import { driveWith, forever, setup, Slow, step } from './support/harness.tsx'
+import { driveWith, forever, isAtLeast, setup, Slow, step } from './support/harness.tsx'
 
 /** Has inline options, and renders again urgently when told to through `onRender`. */
 const Reader = memo(function Reader({ waits, onRender }) {
@@ -52,7 +52,8 @@ async function show(readers) {
 describe.each([1, 3])('%i readers whose children suspend on new data', (count) => {
   driveWith('scheduler')
 
-  test.each([
+  // Older versions of React render all pending transitions as one.
+  test.runIf(isAtLeast(3)).each([
     ['before', (app) => app.write().then(() => Promise.resolve())],
     ['after', (app) => step(app.write)],
   ])('hold up no transition that starts %s React has tried that data', async (_, write) => {
