@@ -1,6 +1,7 @@
 /** What to pass for an argument or option. Only development builds hold this text. */
 export function adviceFor(name: string, value: unknown): string {
   const flag = 'true or false'
+  const callback = 'a function'
   const time = 'a number of milliseconds, 0 or more'
   const cache = 'an object with get, set, delete and keys, such as a Map'
   const selector =
@@ -33,7 +34,14 @@ export function adviceFor(name: string, value: unknown): string {
     item: 'a value that is not a promise; await it first, or use mutate()',
     type: '"items" or "resolvers"',
     event: 'the name of an event, such as "resolved"',
-    listener: 'a function',
+    listener: callback,
+    fn: callback,
+    mutation: callback,
+    select: callback,
+    isEqual: callback,
+    next: callback,
+    filter: callback,
+    onError: callback,
     params:
       'a URLSearchParams, or an object of strings, numbers, booleans, null, Dates or arrays of them',
     refetchOnFocus: flag,
@@ -51,5 +59,8 @@ export function adviceFor(name: string, value: unknown): string {
       : Object(value) === value
         ? Object.prototype.toString.call(value)
         : String(value)
-  return `: pass ${expected[name] ?? 'a function'} (got ${got})`
+  const advice = `${expected[name] ? `: pass ${expected[name]}` : ''} (got ${got})`
+  return name === 'key' && (value === null || value === undefined)
+    ? `${advice}. To wait for a key, give null to useQueryState or createResource`
+    : advice
 }

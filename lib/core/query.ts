@@ -1,18 +1,20 @@
 import type { Caches, CacheType } from './caches.js'
 import type { Cell } from './cell.js'
-import type { QueryEvent, SubscribeListener, Tap, Unsubscriber } from './events.js'
+import type { QueryEvent, SubscribeListener, Unsubscriber } from './events.js'
 import type { MutationValue } from './mutate.js'
 import type { Configuration, HydrateOptions, MutateOptions, Options } from './options.js'
 import type { Key } from './query-key.js'
 import type { Selector } from './select.js'
-import type { Keys } from './streams.js'
 
-/** The value type of a key, or of each key in an array or a record. */
-export type ValuesOf<K> = K extends string
-  ? K extends Key<infer T>
-    ? T
-    : unknown
-  : { -readonly [Name in keyof K]: ValuesOf<K[Name]> }
+// The types that `Query` uses are neither exported nor recursive, so that the compiler can spell
+// them out in the declarations of a user's module that exports a method.
+
+/** One key, or several in an array or a record. */
+type Keys = string | readonly string[] | Readonly<Record<string, string>>
+
+type ValueOf<K> = K extends Key<infer T> ? T : unknown
+
+type Results<K> = K extends string ? ValueOf<K> : { -readonly [Name in keyof K]: ValueOf<K[Name]> }
 
 /** The `detail` of an event, for a key whose values are of type `T`. */
 type DetailOf<Event, T> = Event extends 'resolved' | 'mutated' | 'hydrated'
@@ -22,6 +24,9 @@ type DetailOf<Event, T> = Event extends 'resolved' | 'mutated' | 'hydrated'
     : Event extends 'forgotten'
       ? T | null
       : unknown
+
+/** The value type of a key, or of each key in an array or a record. */
+export type ValuesOf<K> = Results<K>
 
 /** A cache. Every method works when destructured. */
 export interface Query {
@@ -76,7 +81,9 @@ export interface Query {
     <Detail>(key: string, event: QueryEvent, listener: SubscribeListener<Detail>): Unsubscriber
   }
   /** For tools: listens for every event, and for `evicted` and `cleared`. */
-  readonly subscribeAll: (listener: Tap) => Unsubscriber
+  readonly subscribeAll: (
+    listener: (key: string, event: QueryEvent | 'evicted' | 'cleared', detail: unknown) => void,
+  ) => Unsubscriber
   /** The next event of a kind. */
   readonly once: {
     <T, Event extends QueryEvent>(
@@ -88,12 +95,12 @@ export interface Query {
   }
   /** The result of the current or next fetch, in the shape of `keys`. */
   readonly next: {
-    <const K extends Keys>(keys: K, signal?: AbortSignal): Promise<ValuesOf<K>>
+    <const K extends Keys>(keys: K, signal?: AbortSignal): Promise<Results<K>>
     <T>(keys: Keys, signal?: AbortSignal): Promise<T>
   }
   /** The results of one fetch after another, in the shape of `keys`. */
   readonly stream: {
-    <const K extends Keys>(keys: K): AsyncGenerator<ValuesOf<K>, void>
+    <const K extends Keys>(keys: K): AsyncGenerator<Results<K>, void>
     <T>(keys: Keys): AsyncGenerator<T, void>
   }
   /** Every event of a kind, none dropped. */

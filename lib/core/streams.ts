@@ -1,10 +1,10 @@
 import { subscribe, type QueryEvent } from './events.js'
+import type { Query } from './query.js'
 import type { Store } from './store.js'
 import { abortable, defer, noop } from './util.js'
 import { checkKey, checkOptions, invalid, isString } from './validate.js'
 
-/** One key, or several in an array or a record. */
-export type Keys = string | readonly string[] | Readonly<Record<string, string>>
+type Keys = Parameters<Query['next']>[0]
 
 /** The next event of a kind. */
 export function once(

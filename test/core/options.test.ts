@@ -112,3 +112,9 @@ test.each([
   expect(() => query.hydrate('k', 1, options)).toThrow(TypeError)
   expect([query.keys(), query.keys('resolvers')]).toEqual([[], []])
 })
+
+test('a missing key comes with advice on waiting for one', () => {
+  const { query } = setup()
+  expect(() => query.query(undefined)).toThrow(/pass a string.*To wait for a key/)
+  expect(() => query.query(1)).toThrow(/\(got 1\)$/)
+})
