@@ -23,9 +23,13 @@ export interface HttpFetcherOptions extends EndpointOptions {
 const DEFAULT_MAX_BODY_SIZE = 256 * 2 ** 20
 
 /** Makes a fetcher that GETs the key, decodes by content type, and heeds HTTP's caching headers. */
-export function httpFetcher(
+export function httpFetcher<Value = unknown>(
   options: HttpFetcherOptions = {},
-): <T = unknown>(key: string, additional?: Partial<FetcherAdditional>) => Promise<T> {
+): {
+  <T = Value>(key: string, additional?: Partial<FetcherAdditional>): Promise<T>
+  // Inference reads the last signature, so this one takes on the type of a typed key.
+  (key: string, additional?: Partial<FetcherAdditional>): Promise<Value>
+} {
   // A bare URL; or a key, if this function was itself passed as the fetcher.
   if (isString(options)) refuse('options', 'an object, as in fetcher: httpFetcher({ baseUrl })')
   checkEndpoint(options)

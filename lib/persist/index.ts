@@ -1,3 +1,3 @@
 export type { PersistOptions } from './options.js'
 export { persist, type Persistence } from './persist.js'
-export type { AsyncStorage, WebStorage } from './storage.js'
+export type { StringStorage, WebStorage } from './storage.js'

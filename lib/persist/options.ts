@@ -1,12 +1,12 @@
 import { insist } from '../core/refuse.js'
 import { guard, isFunction } from '../core/util.js'
 import { isAmount, isString } from '../core/validate.js'
-import { isStorage, SEPARATOR, type AsyncStorage, type WebStorage } from './storage.js'
+import { isStorage, SEPARATOR, type StringStorage, type WebStorage } from './storage.js'
 
 /** Where and what `persist` stores. */
 export interface PersistOptions {
   /** The storage, or a function that returns it: merely reading `localStorage` can throw. */
-  readonly storage: WebStorage | AsyncStorage | (() => WebStorage | AsyncStorage)
+  readonly storage: WebStorage | StringStorage | (() => WebStorage | StringStorage)
   /** Starts the name of each record. Default `'cellquery'`. */
   readonly prefix?: string | undefined
   /** The version of your data's shape. Records of any other version are dropped. */

@@ -13,7 +13,7 @@ export interface WebStorage {
 }
 
 /** Any other store of strings. Each method may return a promise. */
-export interface AsyncStorage {
+export interface StringStorage {
   getItem(name: string): PromiseLike<string | null | undefined> | string | null | undefined
   setItem(name: string, text: string): unknown
   removeItem(name: string): unknown
@@ -40,7 +40,7 @@ export class Shelf {
   private readonly policy: Policy
   private readonly stem: string
   private readonly watchdog: Watchdog
-  private storage: WebStorage | AsyncStorage | undefined
+  private storage: WebStorage | StringStorage | undefined
 
   constructor(policy: Policy) {
     this.policy = policy
@@ -59,8 +59,8 @@ export class Shelf {
       (storage) => {
         // By method, not by `in`: a Web Storage shows an item named "keys" as a property.
         const names =
-          typeof (storage as AsyncStorage).keys === 'function'
-            ? (storage as AsyncStorage).keys()
+          typeof (storage as StringStorage).keys === 'function'
+            ? (storage as StringStorage).keys()
             : namesIn(storage as WebStorage)
         return isThenable(names) ? Promise.resolve(names).then(own) : own(names)
       },
@@ -85,7 +85,7 @@ export class Shelf {
   }
 
   private call<T>(
-    action: (storage: WebStorage | AsyncStorage) => T | PromiseLike<T>,
+    action: (storage: WebStorage | StringStorage) => T | PromiseLike<T>,
     done: Done<T>,
     late?: (result: T) => void,
   ): void {

@@ -1,5 +1,6 @@
 // Compiled, never run: `npm run typecheck` fails if an inference changes or a bad write passes.
-import { createQuery, queryKey, type Cell, type Key } from 'cellquery'
+import { createQuery, defaultFetcher, queryKey, type Cell, type Key } from 'cellquery'
+import { acrossTabs, httpFetcher } from 'cellquery/http'
 import { createPages, createResource } from 'cellquery/signals'
 import { expectTypeOf } from 'vitest'
 
@@ -46,6 +47,17 @@ expectTypeOf(createResource(query, () => (user.id ? key : null)).refetch()).toEq
 expectTypeOf(createPages(query, key, { next: () => null }).pages.value).toEqualTypeOf<
   readonly User[]
 >()
+
+// Our own fetchers fit any key.
+expectTypeOf(query.query(key, { fetcher: defaultFetcher(fetch) })).toEqualTypeOf<Promise<User>>()
+expectTypeOf(query.query(key, { fetcher: httpFetcher() })).toEqualTypeOf<Promise<User>>()
+expectTypeOf(query.query(key, { fetcher: acrossTabs(httpFetcher()) })).toEqualTypeOf<
+  Promise<User>
+>()
+expectTypeOf(query.query('/plain', { fetcher: httpFetcher() })).toEqualTypeOf<Promise<unknown>>()
+const shared = httpFetcher()
+expectTypeOf(query.query(key, { fetcher: shared<User> })).toEqualTypeOf<Promise<User>>()
+expectTypeOf(httpFetcher()<User>('/user')).toEqualTypeOf<Promise<User>>()
 
 // A plain key takes a type argument, or the type of what is passed.
 expectTypeOf(query.query('/plain')).toEqualTypeOf<Promise<unknown>>()
