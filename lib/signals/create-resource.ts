@@ -2,7 +2,7 @@ import { computed, type ReadonlySignal } from '@preact/signals-core'
 import { cellOf, TimedComputed, type Cell } from '../core/cell.js'
 import type { Query } from '../core/query.js'
 import { abort } from '../core/remove.js'
-import { visible } from '../core/state.js'
+import { visible, type Box } from '../core/state.js'
 import { storeOf } from '../core/store.js'
 import { createActions, type QueryActions } from './actions.js'
 import { checkConsumerOptions, type ConsumerOptions } from './consumer-options.js'
@@ -48,9 +48,16 @@ export function createResource<T = unknown>(
     contentOf: (cell) => visible(cell.source.value),
   })
 
+  // Signals compare with `!==`, so without this an unchanged `NaN` would notify.
+  let last: Box | undefined
+  const shown = computed(() => {
+    const box = content.value
+    return (last = box && last && Object.is(box.value, last.value) ? last : box)
+  })
+
   return {
     ...createActions(store, consumer),
-    value: field(() => content.value?.value),
+    value: field(() => shown.value?.value),
     hasValue: field(() => !!content.value),
     error: field(() => target.value?.error.value),
     expiresAt: field(() => target.value?.expiresAt.value),

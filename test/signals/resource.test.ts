@@ -419,3 +419,13 @@ describe('the end', () => {
     expect(seen).toEqual([undefined, 1, 2])
   })
 })
+
+it('does not notify for an unchanged NaN', async () => {
+  const { query, answer } = manualQuery()
+  const resource = createResource(query, 'a')
+  const { seen } = watch(() => resource.value.value)
+  await answer('a', NaN)
+  resource.refetch()
+  await answer('a', NaN)
+  expect(seen).toEqual([undefined, NaN])
+})
