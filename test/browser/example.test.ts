@@ -100,6 +100,8 @@ describe.each(['/', '/signals', '/streamed', '/solid', '/svelte'])('the page %s'
     const tab = await app.open(path)
     await tab.page.getByRole('alert').filter({ hasText: 'set to fail' }).first().waitFor()
     expect(tab.count('GET /api/issues')).toBe(1)
+    // Or the stream, on connecting again, would add a request of its own to catch up.
+    await tab.page.getByLabel('Live updates').uncheck()
     await app.setControls({ failing: false })
     await tab.click(path === '/signals' ? 'Refresh' : 'Try again')
     await tab.card('Open').waitFor()
