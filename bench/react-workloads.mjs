@@ -13,6 +13,7 @@ async function round(library) {
     keys.map((key, id) => [key, { id, n: 0 }]),
     async () => ({ n: ++fetches }),
   )
+  const { batch = (writes) => writes() } = rows
   function Row({ id }) {
     renders++
     return createElement('li', null, rows.useData(id)?.n)
@@ -44,7 +45,7 @@ async function round(library) {
   })
   check('text after mounting', container.textContent, '0'.repeat(keys.length))
   const update = await time(() => {
-    keys.forEach((key, id) => rows.write(key, { id, n: 1 }))
+    batch(() => keys.forEach((key, id) => rows.write(key, { id, n: 1 })))
     return shown(1)
   })
   check('text after updating', container.textContent, '1'.repeat(keys.length))

@@ -108,9 +108,9 @@ export function chart(results) {
     y += 12
   }
   const title = 'Cost of each workload: shorter is better (log scale, relative to cellquery)'
-  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 800 ${y}" font-family="system-ui, sans-serif" font-size="12" fill="#1e293b">
+  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="-40 0 840 ${y}" font-family="system-ui, sans-serif" font-size="12" fill="#1e293b">
 <title>${title}</title>
-<rect width="800" height="${y}" fill="#fff"/>
+<rect x="-40" width="840" height="${y}" fill="#fff"/>
 ${text(20, 26, title, 'font-size="14" font-weight="600"')}
 ${parts.join('\n')}
 </svg>

@@ -5,18 +5,27 @@ import { build } from 'esbuild'
 const CORE = `export { createQuery } from 'cellquery'`
 const REACT = `${CORE}\nexport { QueryProvider, useQuery } from 'cellquery/react'`
 
-/** Bytes, minified and gzipped, with every dependency but React. */
+/**
+ * Bytes, minified and gzipped, with every dependency but React. The budgets only stop growth: the
+ * targets, which are not met, are in docs/performance.md.
+ */
 const BUNDLES = [
   { name: 'createQuery', contents: CORE, budget: 11_000, folders: ['core'] },
   {
     name: 'with QueryProvider and useQuery',
     contents: REACT,
-    budget: 16_200,
+    budget: 16_000,
     folders: ['core', 'signals', 'react'],
   },
 ]
 
-for (const { name, contents, budget, folders } of BUNDLES) {
+/** For comparison only. */
+const PEERS = {
+  'TanStack Query': `export { QueryClient, QueryClientProvider, useQuery } from '@tanstack/react-query'`,
+  SWR: `export { default, SWRConfig } from 'swr'`,
+}
+
+async function measure(contents) {
   const { outputFiles, metafile } = await build({
     stdin: { contents, resolveDir: '.' },
     bundle: true,
@@ -27,7 +36,15 @@ for (const { name, contents, budget, folders } of BUNDLES) {
     metafile: true,
     write: false,
   })
-  const size = gzipSync(outputFiles[0].contents, { level: 9 }).length
+  return { size: gzipSync(outputFiles[0].contents, { level: 9 }).length, metafile }
+}
+
+for (const [name, contents] of Object.entries(PEERS)) {
+  console.log(`${name}: ${(await measure(contents)).size} bytes`)
+}
+
+for (const { name, contents, budget, folders } of BUNDLES) {
+  const { size, metafile } = await measure(contents)
   console.log(`${name}: ${size} bytes (budget ${budget})`)
 
   const inputs = Object.entries(Object.values(metafile.outputs)[0].inputs)

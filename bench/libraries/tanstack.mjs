@@ -1,5 +1,6 @@
 import {
   environmentManager,
+  notifyManager,
   QueryClient,
   QueryClientProvider,
   QueryObserver,
@@ -37,6 +38,8 @@ export function createRows(entries, fetcher) {
   for (const [key, value] of entries) client.setQueryData([key], value)
   return {
     wrap: (children) => createElement(QueryClientProvider, { client }, children),
+    // Without this, each write renders in a timer of its own.
+    batch: notifyManager.batch,
     useData: (key) => useQuery({ queryKey: [key] }).data,
     write: (key, value) => client.setQueryData([key], value),
     dispose: () => client.clear(),
