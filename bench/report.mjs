@@ -58,7 +58,7 @@ function setting(results) {
     return `${name} ${JSON.parse(readFileSync(manifest, 'utf8')).version}`
   }
   const packages = ['react', '@tanstack/react-query', 'swr', '@nanostores/query'].map(version)
-  const browser = results.chromium ? [`Chromium ${results.chromium.cellquery.version}`] : []
+  const browser = results.chromium ? [`Chromium ${Object.values(results.chromium)[0].version}`] : []
   const software = [`Node ${process.versions.node}`, ...browser, ...packages].join(', ')
   return `Measured on ${cpus().length} cores of ${cpus()[0].model.trim()}, with ${software}.`
 }
