@@ -19,7 +19,14 @@ export function guard(action: () => unknown): void {
   try {
     action()
   } catch (error) {
-    ;(globalThis.reportError ?? console.error)(error)
+    try {
+      ;(globalThis.reportError ?? console.error)(error)
+    } catch (refusal) {
+      // Test set-ups make `console.error` throw. That must not leave a change half announced.
+      setTimeout(() => {
+        throw refusal
+      })
+    }
   }
 }
 

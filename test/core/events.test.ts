@@ -1,5 +1,5 @@
 import { effect } from '@preact/signals-core'
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { eventLog, reportedErrors, setup, throwing, watch } from './support.ts'
 
 test('each event is a CustomEvent with its detail, after the cache has changed', async () => {
@@ -146,4 +146,23 @@ test.each([
   expect([one.mock.calls.length, two.mock.calls.length]).toEqual([1, 2])
   void query.query('a', { fresh: true })
   expect(one).toHaveBeenCalledTimes(2)
+})
+
+test('a console.error that throws surfaces later, and stops no event', () => {
+  vi.useFakeTimers()
+  onTestFinished(() => vi.useRealTimers())
+  vi.spyOn(console, 'error').mockImplementation((error) => {
+    throw error
+  })
+  const { query } = setup()
+  const heard = []
+  query.subscribe('a', 'hydrated', () => {
+    throw new Error('listener')
+  })
+  query.subscribeAll((key) => heard.push(key))
+  query.hydrate('a', 1)
+  query.hydrate('b', 2)
+
+  expect(heard).toEqual(['a', 'b'])
+  expect(() => vi.runAllTimers()).toThrow('listener')
 })
