@@ -81,9 +81,6 @@ export const EMPTY: State = {
 /** The latest time that a `Date` can hold, which stands for "never expires". */
 export const NEVER = 8.64e15
 
-/** Milliseconds that a fetched value stays fresh, unless something says otherwise. */
-export const DEFAULT_EXPIRATION = 2000
-
 /** The value that cells show. */
 export function visible(state: State): Box | undefined {
   return state.guess ?? state.data

@@ -6,7 +6,7 @@ import { relay, type SubscribeListener, type Tap } from './events.js'
 import type { Configuration, ExpirationOptionFunction, FetcherFunction } from './options.js'
 import type { Query } from './query.js'
 import type { Selector } from './select.js'
-import { DEFAULT_EXPIRATION, type Request, type State } from './state.js'
+import type { Request, State } from './state.js'
 import type { TabClock } from './tab-clock.js'
 import type { Timer } from './util.js'
 import { invalid } from './validate.js'
@@ -89,7 +89,7 @@ export function createStore(): Store {
   const store: Store = {
     settings: {
       fetcher: (key, additional) => defaultFetcher(fetch)(key, additional),
-      expiration: () => DEFAULT_EXPIRATION,
+      expiration: () => 2000,
       stale: true,
       structuralSharing: true,
       gcTime: 300_000,

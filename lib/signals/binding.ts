@@ -2,7 +2,7 @@ import { computed, signal, type ReadonlySignal } from '@preact/signals-core'
 import { cellOf, type KeyCell } from '../core/cell.js'
 import { emit } from '../core/events.js'
 import { merge } from '../core/options.js'
-import { DEFAULT_EXPIRATION, isExpired, type Box, type Data, type Request } from '../core/state.js'
+import { isExpired, type Box, type Data, type Request } from '../core/state.js'
 import { storeOf, type Store } from '../core/store.js'
 import { transact } from '../core/transact.js'
 import { defer, noop, rejectQuietly, type Deferred } from '../core/util.js'
@@ -142,8 +142,7 @@ export class Binding {
     // It counts as an answer. Other tabs are not told, as they may well have a newer one.
     const { expiration, tags } = merge(store.settings, this.options)
     const { value } = initial
-    const freshFor = expiration ? expiration(value) : DEFAULT_EXPIRATION
-    save(cell.entry, createData(value, freshFor), tagsFor(value, tags), false)
+    save(cell.entry, createData(value, expiration(value)), tagsFor(value, tags), false)
     emit(store, this.key, 'hydrated', value)
   }
 
