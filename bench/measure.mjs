@@ -30,7 +30,9 @@ export async function inNode(suite, library) {
   const dom = `
     const { Window } = await import('happy-dom')
     const window = new Window()
-    Object.assign(globalThis, { window, document: window.document, navigator: window.navigator })
+    Object.assign(globalThis, { window, document: window.document })
+    // Node 21 and later have a navigator that cannot be assigned to.
+    Object.defineProperty(globalThis, 'navigator', { value: window.navigator })
     globalThis.addEventListener = window.addEventListener.bind(window)`
   const script = `${suite === 'react' ? dom : ''}
     const { measure } = await import(process.argv[1])
