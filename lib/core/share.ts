@@ -3,7 +3,9 @@ const MAX_DEPTH = 400
 
 /** `Reflect.ownKeys`, which is four times slower than these two calls. */
 function namesOf(value: object): PropertyKey[] {
-  return [...Object.getOwnPropertyNames(value), ...Object.getOwnPropertySymbols(value)]
+  const names: PropertyKey[] = Object.getOwnPropertyNames(value)
+  names.push(...Object.getOwnPropertySymbols(value))
+  return names
 }
 
 /** A copy of a plain object or array that has `parts` as the values of its fields. */
@@ -48,19 +50,21 @@ export function share(previous: unknown, next: unknown): unknown {
     let reuses = false
     results.set(value, null)
 
-    const parts = names.map((name, index) => {
+    // A loop, as a callback would make each call allocate, even one for a number or a string.
+    const parts: unknown[] = Array(names.length)
+    for (let index = 0; index < names.length; index++) {
+      const name = names[index]!
       // Descriptors, so that no getter runs and `__proto__` is a name like any other.
       const field = Object.getOwnPropertyDescriptor(value, name)!
       const oldField = alike ? Object.getOwnPropertyDescriptor(old, name) : undefined
-      const part = visit(oldField?.value, field.value, depth + 1)
+      const part = (parts[index] = visit(oldField?.value, field.value, depth + 1))
       equal &&=
         name === oldNames[index] &&
         Object.is(part, oldField!.value) &&
         field.get === oldField!.get &&
         field.enumerable === oldField!.enumerable
       reuses ||= !Object.is(part, field.value)
-      return part
-    })
+    }
 
     const result = equal ? old! : reuses && !isDate ? rebuild(value, names, parts) : value
     results.set(value, result)
