@@ -1,7 +1,7 @@
 import { keysOf } from './caches.js'
 import { cellOf } from './cell.js'
 import { cachesOf, configure, eventsOf } from './configure.js'
-import { emit, listen, subscribe, type QueryEvent, type Tap } from './events.js'
+import { emit, subscribe, subscribeAll, type QueryEvent } from './events.js'
 import { invalidate } from './invalidate.js'
 import { mutate } from './mutate.js'
 import type { Configuration } from './options.js'
@@ -46,7 +46,7 @@ export function createQuery<T = unknown>(configuration?: Configuration<T>): Quer
     stream: bind(stream),
     sequence: bind(sequence),
     subscribeBroadcast: bind(subscribeBroadcast),
-    subscribeAll: (listener: Tap) => listen(store.taps, listener),
+    subscribeAll: bind(subscribeAll),
     events: bind(eventsOf),
     broadcast: () => store.settings.broadcast,
     clear() {

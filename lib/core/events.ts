@@ -1,6 +1,6 @@
 import { untracked } from '@preact/signals-core'
 import type { Store } from './store.js'
-import { guard, isFunction } from './util.js'
+import { callEach, guard, isFunction } from './util.js'
 import { checkKey, invalid, isString } from './validate.js'
 
 /** What can happen to a key. */
@@ -40,22 +40,15 @@ export function emit(store: Store, key: string, event: QueryEvent, detail?: unkn
 
 /** Queues an event for the `subscribeAll` listeners alone. */
 export function tell(store: Store, key: string, event: Parameters<Tap>[1], detail?: unknown): void {
-  if (store.taps.size > 0) store.outbox.push(() => callEach(store.taps, key, event, detail))
-}
-
-/** As on an `EventTarget`, listeners added meanwhile are left out, and so are those removed. */
-function callEach<Args extends unknown[]>(
-  listeners: Set<(...args: Args) => unknown> | undefined,
-  ...args: Args
-): void {
-  for (const listener of Array.from(listeners ?? [])) {
-    if (listeners!.has(listener)) guard(() => listener(...args))
-  }
+  const { taps } = store
+  if (taps.size > 0) store.outbox.push(() => callEach(taps, (tap) => tap(key, event, detail)))
 }
 
 /** Hands an event to the subscribers. */
 export function relay(store: Store, event: Event): void {
-  untracked(() => callEach(store.listeners.get(event.type), event as CustomEvent))
+  untracked(() =>
+    callEach(store.listeners.get(event.type), (listener) => listener(event as CustomEvent)),
+  )
 }
 
 /** Moves the subscriptions from one target to the next. */
@@ -66,15 +59,12 @@ export function retarget(store: Store, from: EventTarget | undefined, to: EventT
   }
 }
 
-/** Adds a listener to a set. It is wrapped, so that each subscription of one function is its own. */
-export function listen<Args extends unknown[]>(
-  listeners: Set<(...args: Args) => unknown>,
-  listener: (...args: Args) => unknown,
-): () => boolean {
+/** Listens for every event. The listener is wrapped, so that each subscription of it is its own. */
+export function subscribeAll({ taps }: Store, listener: Tap): Unsubscriber {
   if (!isFunction(listener)) invalid('listener', listener)
-  const own = (...args: Args): unknown => listener(...args)
-  listeners.add(own)
-  return () => listeners.delete(own)
+  const own: Tap = (...args) => listener(...args)
+  taps.add(own)
+  return () => taps.delete(own)
 }
 
 /** Listens for one event of one key. */
@@ -94,8 +84,8 @@ export function subscribe(
   if (deaf) store.outbox.push(() => (deaf = false))
 
   const listeners = store.listeners.get(name) ?? new Set()
-  const remove = listen(listeners, (message) => deaf || listener(message))
-  store.listeners.set(name, listeners)
+  const own: SubscribeListener = (message) => deaf || listener(message)
+  store.listeners.set(name, listeners.add(own))
   store.settings.events?.addEventListener(name, store.relay)
 
   if (request) {
@@ -104,7 +94,7 @@ export function subscribe(
   }
 
   return () => {
-    if (!remove() || listeners.size > 0) return
+    if (!listeners.delete(own) || listeners.size > 0) return
     store.listeners.delete(name)
     store.settings.events?.removeEventListener(name, store.relay)
   }

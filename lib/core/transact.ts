@@ -13,17 +13,15 @@ export function transact<T>(store: Store, action: () => T): T {
   let thrown: Box | undefined
   store.depth++
   untracked(() => {
-    guard(() =>
-      batch(() => {
-        try {
-          result = action()
-        } catch (error) {
-          thrown = { value: error }
-        }
-      }),
-    )
+    guard(batch, () => {
+      try {
+        result = action()
+      } catch (error) {
+        thrown = { value: error }
+      }
+    })
     if (store.depth === 1 && !store.muted) {
-      guard(() => tidy(store))
+      guard(tidy, store)
       // A listener's own writes join the end of the outbox, so all hear events in one order.
       if (store.outbox.length > 0) {
         for (const deliver of store.outbox) guard(deliver)

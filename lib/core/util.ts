@@ -14,10 +14,13 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return isFunction((value as { then?: unknown } | undefined)?.then)
 }
 
-/** Runs code whose failure must not disturb us, and reports what it throws. */
-export function guard(action: () => unknown): void {
+/**
+ * Runs code whose failure must not disturb us, and reports what it throws. `input` saves a hot path
+ * from making a closure.
+ */
+export function guard<T>(action: (input: T) => unknown, input?: T): void {
   try {
-    action()
+    action(input!)
   } catch (error) {
     try {
       ;(globalThis.reportError ?? console.error)(error)
@@ -27,6 +30,13 @@ export function guard(action: () => unknown): void {
         throw refusal
       })
     }
+  }
+}
+
+/** Tells each listener. As on an `EventTarget`, those added or removed meanwhile are left out. */
+export function callEach<T>(listeners: Set<T> | undefined, call: (listener: T) => unknown): void {
+  for (const listener of Array.from(listeners ?? [])) {
+    if (listeners!.has(listener)) guard(call, listener)
   }
 }
 

@@ -1,4 +1,4 @@
-import { listen } from '../core/events.js'
+import { subscribeAll } from '../core/events.js'
 import type { Query } from '../core/query.js'
 import { insist } from '../core/refuse.js'
 import { storeOf } from '../core/store.js'
@@ -41,7 +41,7 @@ export function mountDevtools(query: Query, options: DevtoolsOptions = {}): () =
   ;(container ?? document.body ?? document.documentElement).append(host)
   addStyles(shadow)
   panel.setOpen(open)
-  const unlisten = listen(store.taps, (key, event, detail) => panel.hear(key, event, detail))
+  const unlisten = subscribeAll(store, (key, event, detail) => panel.hear(key, event, detail))
 
   return () => {
     unlisten()

@@ -1,4 +1,4 @@
-import { guard } from '../core/util.js'
+import { callEach } from '../core/util.js'
 
 /** Something that wants to know when the user or the network comes back. */
 export interface PageListener {
@@ -14,10 +14,7 @@ export function isHidden(): boolean {
 
 function onPageEvent({ type }: Event): void {
   const reconnected = type === 'online'
-  if (!reconnected && isHidden()) return
-  for (const listener of Array.from(listeners)) {
-    if (listeners.has(listener)) guard(() => listener.wake(reconnected))
-  }
+  if (reconnected || !isHidden()) callEach(listeners, (listener) => listener.wake(reconnected))
 }
 
 function toggle(method: 'addEventListener' | 'removeEventListener'): void {

@@ -1,5 +1,5 @@
 import { unflatten } from 'devalue'
-import { listen } from '../core/events.js'
+import { subscribeAll } from '../core/events.js'
 import { hearSelectors } from '../core/hooks.js'
 import { News } from '../core/news.js'
 import type { Query } from '../core/query.js'
@@ -66,7 +66,7 @@ export function rehydrateStream(query: Query, options?: RehydrateStreamOptions):
 
 /** Notes each `forget` and `invalidate`, of keys not known yet too, until the result is called. */
 function noteDoubts(store: Store, news: News): () => void {
-  const stopListening = listen(store.taps, (key, event) => {
+  const stopListening = subscribeAll(store, (key, event) => {
     if (event === 'forgotten' || event === 'invalidated') news.noteKey(key, event)
   })
   const stopHearing = hearSelectors(store, (event, selector) => {

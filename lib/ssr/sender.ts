@@ -1,4 +1,4 @@
-import { listen } from '../core/events.js'
+import { subscribeAll } from '../core/events.js'
 import type { State } from '../core/state.js'
 import type { Store } from '../core/store.js'
 import { guard } from '../core/util.js'
@@ -44,7 +44,7 @@ export class Sender {
     this.options = options
     this.changed = new Set(store.entries.keys())
     store.serverState = this.serve
-    this.stopListening = listen(store.taps, (key, event) => {
+    this.stopListening = subscribeAll(store, (key, event) => {
       // What `QueryHydration` stores during the render travels in its props.
       const isInProps = event === 'hydrated' && isRehydrated(store.entries.get(key)?.state.data)
       if (CHANGES.test(event) && !isInProps) {
