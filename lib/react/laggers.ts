@@ -1,5 +1,6 @@
 import type { KeyCell } from '../core/cell.js'
 import { soon } from '../core/util.js'
+import { excluding, including, membersOf, sizeOf, type Few } from '../signals/few.js'
 import type { Observer } from './observer.js'
 
 /** A hook whose committed data is behind the cache. */
@@ -13,26 +14,30 @@ export interface Lagger {
 }
 
 /** The list is kept on the cell: thousands of `WeakMap` entries slow the garbage collector down. */
-type Listing = KeyCell & { laggers?: Set<Lagger> }
+type Listing = KeyCell & { laggers?: Few<Lagger> }
 
 /** Lists a lagger under the keys of `observers`. */
 export function enlist(lagger: Lagger, observers: readonly Observer[]): void {
-  for (const { cell } of observers) {
-    const list = ((cell as Listing).laggers ??= new Set())
-    if (list.size === 1) for (const first of list) first.join()
-    if (list.size > 0) lagger.join()
-    list.add(lagger)
+  for (const observer of observers) {
+    const cell = observer.cell as Listing
+    const { laggers } = cell
+    if (sizeOf(laggers) === 1) membersOf(laggers)[0]!.join()
+    if (laggers) lagger.join()
+    cell.laggers = including(laggers, lagger)
   }
 }
 
 /** Takes it off those lists. */
 export function delist(lagger: Lagger, observers: readonly Observer[]): void {
-  for (const { cell } of observers) (cell as Listing).laggers!.delete(lagger)
+  for (const observer of observers) {
+    const cell = observer.cell as Listing
+    cell.laggers = excluding(cell.laggers, lagger)
+  }
 }
 
 /** Whether several hooks lag behind this observer's key. */
 export function isCrowded({ cell }: Observer): boolean {
-  return ((cell as Listing | undefined)?.laggers?.size ?? 0) > 1
+  return sizeOf((cell as Listing | undefined)?.laggers) > 1
 }
 
 /**
@@ -41,13 +46,12 @@ export function isCrowded({ cell }: Observer): boolean {
  * that this would bring a fallback back.
  */
 export function hurryLaggers(observer: Observer): void {
-  const list = (observer.cell as Listing | undefined)?.laggers
-  if (!observer.committed && list?.size) hurrySoon(observer, list)
+  if (!observer.committed && (observer.cell as Listing | undefined)?.laggers) hurrySoon(observer)
 }
 
-function hurrySoon(observer: Observer, list: Set<Lagger>): void {
+function hurrySoon(observer: Observer): void {
   soon(() => {
-    const laggers = [...list]
+    const laggers = membersOf((observer.cell as Listing).laggers)
     if (observer.committed || laggers.some(({ hasTried }) => hasTried)) return
     for (const lagger of laggers) lagger.hurry()
   })

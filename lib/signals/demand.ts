@@ -8,9 +8,11 @@ import { isExpired } from '../core/state.js'
 import { transact } from '../core/transact.js'
 import { MAX_DELAY, noop, soon, type Timer } from '../core/util.js'
 import type { ConsumerOptions } from './consumer-options.js'
+import { excluding, including, membersOf, type Few } from './few.js'
 import { isHidden, unwatchPage, watchPage, type PageListener } from './page.js'
 
-const DEFAULT_FOCUS_INTERVAL = 5000
+/** Least milliseconds between two revalidations by focus, unless a consumer has its own. */
+export const DEFAULT_FOCUS_INTERVAL = 5000
 
 /** One active user of a key. */
 export interface Consumer {
@@ -23,7 +25,7 @@ export interface Consumer {
 /** All the active consumers of one key, so that each job is done once for them all. */
 export class KeyDemand implements Demand, PageListener {
   readonly #entry: Entry
-  readonly #consumers = new Set<Consumer>()
+  #consumers: Few<Consumer>
   #focusSignal: Signal<number> | undefined
   #pollEvery = Infinity
   #pollTimer: Timer | undefined
@@ -43,24 +45,26 @@ export class KeyDemand implements Demand, PageListener {
     return (this.#focusSignal ??= signal(-Infinity))
   }
 
-  /** Least milliseconds between revalidations by focus; `Infinity` if no consumer wants them. */
-  focusPause(): number {
-    return this.#least(({ refetchOnFocus = true, focusInterval = DEFAULT_FOCUS_INTERVAL }) =>
-      refetchOnFocus ? focusInterval : Infinity,
+  /** The least that any consumer asks for. */
+  least(measure: (options: ConsumerOptions) => number): number {
+    return membersOf(this.#consumers).reduce(
+      (min, { options }) => Math.min(min, measure(options)),
+      Infinity,
     )
   }
 
   /** Adds a consumer. It does not fetch: see `load`. */
   join(consumer: Consumer): void {
-    this.#consumers.add(consumer)
+    this.#consumers = including(this.#consumers, consumer)
     const every = intervalOf(consumer.options)
     if (every < this.#pollEvery) this.#pollAt(every)
   }
 
   /** Removes a consumer. A request in flight goes on. */
   leave(consumer: Consumer): void {
-    if (!this.#consumers.delete(consumer)) return
-    if (this.#consumers.size > 0) {
+    if (!this.#consumers) return
+    this.#consumers = excluding(this.#consumers, consumer)
+    if (this.#consumers) {
       if (this.#pollEvery < Infinity) this.schedule()
       return
     }
@@ -108,7 +112,7 @@ export class KeyDemand implements Demand, PageListener {
   refresh(replace?: boolean): Promise<unknown> | undefined {
     const work: unknown[] = []
     let latest: Consumer | undefined
-    for (const consumer of Array.from(this.#consumers)) {
+    for (const consumer of membersOf(this.#consumers)) {
       if (consumer.refresh) work.push(consumer.refresh(replace))
       else latest = consumer
     }
@@ -134,11 +138,13 @@ export class KeyDemand implements Demand, PageListener {
       if (this.#any((options) => options.refetchOnConnect ?? true)) void this.refresh()
       return
     }
-    if (
-      this.#any((options) => options.refetchOnFocus ?? true) &&
+    const isDue = ({
+      refetchOnFocus = true,
+      focusInterval = DEFAULT_FOCUS_INTERVAL,
+    }: ConsumerOptions): boolean =>
       // The clock may have been set back.
-      Math.abs(Date.now() - this.focusedAt.peek()) >= this.focusPause()
-    ) {
+      refetchOnFocus && Math.abs(Date.now() - this.focusedAt.peek()) >= focusInterval
+    if (this.#any(isDue)) {
       transact(store, () => {
         this.focusedAt.value = Date.now()
         void this.refresh()
@@ -148,7 +154,7 @@ export class KeyDemand implements Demand, PageListener {
 
   /** Takes on the shortest interval. Returns whether that is a change. */
   #retime(): boolean {
-    const every = this.#least(intervalOf)
+    const every = this.least(intervalOf)
     const changed = every !== this.#pollEvery
     if (changed) this.#pollAt(every)
     return changed
@@ -170,14 +176,7 @@ export class KeyDemand implements Demand, PageListener {
   }
 
   #any(test: (options: ConsumerOptions) => unknown): boolean {
-    return [...this.#consumers].some(({ options }) => test(options))
-  }
-
-  #least(measure: (options: ConsumerOptions) => number): number {
-    return [...this.#consumers].reduce(
-      (min, { options }) => Math.min(min, measure(options)),
-      Infinity,
-    )
+    return membersOf(this.#consumers).some(({ options }) => test(options))
   }
 }
 
