@@ -1,3 +1,4 @@
+import { effect, untracked } from '@preact/signals-core'
 import type { TransitionStartFunction } from 'react'
 import { isBusy, type State } from '../core/state.js'
 import type { Store } from '../core/store.js'
@@ -18,9 +19,9 @@ export interface Served {
 
 /** One hook's tie to one key, through React's phases: it loads, subscribes and lets go. */
 export class Observer extends Tracker {
-  readonly actions: QueryActions
+  declare readonly actions: QueryActions
   /** As last committed. */
-  options: ConsumerOptions
+  declare options: ConsumerOptions
   /** What the last render had to wait for. */
   hold: Hold | undefined
   /** Some render has had a hold. */
@@ -63,12 +64,13 @@ export class Observer extends Tracker {
     const unwrapping = cell?.entry.adopting?.promise
     if (unwrapping) void unwrapping.catch(noop).then(() => this.#started())
     else this.#started()
-    const stopWatching = cell?.source.subscribe(this.#changed)
+    // What `subscribe` does, but with no closure made on each change.
+    const stopWatching = effect(() => (cell?.source.value, untracked(this.#changed)))
     this.#watchClock()
     this.#releaseHold()
 
     return () => {
-      stopWatching?.()
+      stopWatching()
       this.#stopClock?.()
       this.#demand?.leave(this)
       this.notify = this.#demand = this.#stopClock = undefined
@@ -167,13 +169,13 @@ export class Observer extends Tracker {
 
   /** Keeps an enclosing `QueryTransition` pending for as long as the key is busy. */
   #syncTransition(): void {
-    if (this.#demand && isBusy(this.cell!.entry.state)) {
-      if (this.#endTransition || !this.#startTransition) return
-      const ended = new Promise<void>((resolve) => (this.#endTransition = resolve))
-      this.#startTransition(() => ended)
-    } else {
+    if (!this.#startTransition && !this.#endTransition) return
+    if (!this.#demand || !isBusy(this.cell!.entry.state)) {
       this.#endTransition?.()
       this.#endTransition = undefined
+    } else if (!this.#endTransition) {
+      const ended = new Promise<void>((resolve) => (this.#endTransition = resolve))
+      this.#startTransition!(() => ended)
     }
   }
 }

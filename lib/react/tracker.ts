@@ -1,10 +1,22 @@
 import type { View } from './view.js'
 import { Viewer } from './viewer.js'
 
-const ALWAYS_READ = ['epoch'] as const
+/** A bit for each field, so that a set of them is a number and not one more object for each hook. */
+const BITS: Record<keyof View, number> = {
+  data: 1,
+  isPending: 2,
+  isLoading: 4,
+  error: 8,
+  expiresAt: 16,
+  isExpired: 32,
+  isRefetching: 64,
+  isMutating: 128,
+  epoch: 256,
+}
 
-function differ(a: View, b: View, fields: readonly (keyof View)[]): boolean {
-  for (const name of fields) if (!Object.is(a[name], b[name])) return true
+function differ(a: View, b: View, fields: number): boolean {
+  let name: keyof View
+  for (name in BITS) if (fields & BITS[name] && !Object.is(a[name], b[name])) return true
   return false
 }
 
@@ -13,17 +25,15 @@ export abstract class Tracker extends Viewer {
   /** Asks React to compare versions. Set while subscribed. */
   protected notify: (() => void) | undefined
   protected version = 0
-  #reads: readonly (keyof View)[] = ALWAYS_READ
+  #reads = BITS.epoch
   /** The view that the last result was made from. */
   #rendered: View | undefined
 
   /** For `useSyncExternalStore`: a number that changes when a field that was read does. */
   readonly getVersion = (): number => {
     const { view } = this
-    if (!view) return this.version
-    const latest = this.look()
-    if (view !== latest && differ(view, latest, this.#reads)) {
-      this.view = latest
+    if (view && view !== this.look() && differ(view, this.latest!, this.#reads)) {
+      this.view = this.latest
       this.version++
     }
     return this.version
@@ -37,13 +47,13 @@ export abstract class Tracker extends Viewer {
 
   /** Whether a field has been read. */
   isTracked(name: keyof View): boolean {
-    return this.#reads.includes(name)
+    return !!(this.#reads & BITS[name])
   }
 
   /** Renders again whenever this field changes. */
   track(name: keyof View): void {
     if (this.isTracked(name)) return
-    this.#reads = this.#reads.concat(name)
+    this.#reads |= BITS[name]
     if (name === 'isExpired') this.isTimed = true
     if (this.notify) this.trackedLate()
   }
@@ -58,9 +68,9 @@ export abstract class Tracker extends Viewer {
   get(result: object, name: PropertyKey): unknown {
     const fields = result as Record<PropertyKey, unknown>
     const field = name as keyof View
-    const rendered = this.#rendered!
-    if (!this.isTracked(field) && Object.hasOwn(rendered, name) && name in result) {
+    if (BITS[field] & ~this.#reads && name in result) {
       this.track(field)
+      const rendered = this.#rendered!
       // First read in an event handler, perhaps: nothing has been keeping it up to date.
       const latest = this.notify ? this.look() : rendered
       if (latest[field] !== rendered[field]) {

@@ -18,14 +18,12 @@ export const OPEN: Promise<unknown> = /* @__PURE__ */ markOpen(/* @__PURE__ */ P
 
 declare const process: { env: { NODE_ENV?: string } }
 
-const IS_DEVELOPMENT = /* @__PURE__ */ (() => {
-  try {
-    return process.env.NODE_ENV !== 'production'
-  } catch {
-    // A page with no bundler has no `process`.
-    return false
-  }
-})()
+let isDevelopment = false
+try {
+  if (process.env.NODE_ENV !== 'production') isDevelopment = true
+} catch {
+  // A page with no bundler has no `process`.
+}
 
 /** What every hook on one key starts from. */
 export interface Observed extends Rendering {
@@ -66,7 +64,7 @@ export function useObserver(key: string | null, options: object | undefined, mod
   const { hold } = observer
   // `use` is felt in a list of thousands of rows. But React warns of a mount that has suspended
   // and then ends without it, and a new observer cannot know of that earlier attempt.
-  if (observer.hasWaited || IS_DEVELOPMENT) {
+  if (observer.hasWaited || isDevelopment) {
     // With `keepPrevious` there is data to show while the hold is pending.
     use(hold && (hold.settled || !view.data) ? hold.gate : OPEN)
     throwIfFailed(observer)

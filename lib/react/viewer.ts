@@ -8,19 +8,19 @@ export type Mode = 'suspend' | 'load' | 'watch'
 
 /** Turns the states of one key into what one hook shows, which also depends on what it has shown. */
 export class Viewer {
-  readonly store: Store
-  readonly key: string | null
-  readonly cell: KeyCell | undefined
+  declare readonly store: Store
+  declare readonly key: string | null
+  declare readonly cell: KeyCell | undefined
   /** The view that React has been given or told about. */
   view: View | undefined
   /** A render with it has committed. */
   committed = false
 
-  protected readonly mode: Mode
+  declare protected readonly mode: Mode
   /** The store's epoch when this last looked. */
-  protected epoch: number
+  declare protected epoch: number
   /** Has a usable value, or needs none. */
-  protected ready: boolean
+  declare protected ready: boolean
   /** A load is about to start, or an injected cache has yet to give up its value. */
   protected isStarting = true
   /** The load after `clear` is no mount, so `fresh` and `stale` do not count for it. */
