@@ -1,9 +1,20 @@
 // @vitest-environment happy-dom
-import { QueryProvider, useQuery, useQueryActions, useQueryStatus } from 'cellquery/react'
+import {
+  QueryProvider,
+  useQuery,
+  useQueryActions,
+  useQueryState,
+  useQueryStatus,
+} from 'cellquery/react'
 import { describe, expect, test, vi } from 'vitest'
 import { deferred } from '../support/async.ts'
 import { Data, useRenderSpy } from './support/components.tsx'
 import { describeBoth, driveWith, forever, setup, step } from './support/harness.tsx'
+
+function StateField({ name, onRender }) {
+  useRenderSpy(onRender, useQueryState('a')[name])
+  return null
+}
 
 function Field({ name, onRender }) {
   const resource = useQuery('a')
@@ -70,6 +81,28 @@ describeBoth('renders', () => {
     await step(() => app.query.mutate('a', deferred().promise))
     await app.shows('true')
     expect(spy).toHaveBeenCalledTimes(2)
+  })
+
+  test.each([
+    ['data', ['one', 'two']],
+    ['isLoading', [false]],
+    ['isPending', [false, true, false, true, false]],
+    ['isRefetching', [false, true, false]],
+    ['isMutating', [false, true, false]],
+    ['isExpired', [false, true]],
+    ['error', [undefined, new Error('down'), undefined]],
+    ['constructor', [Object]],
+  ])('a reader of %s renders once for each value that it takes', async (name, values) => {
+    const spy = vi.fn()
+    const app = await show(<StateField name={name} onRender={spy} />, {
+      provider: { transition: false },
+    })
+    const saving = deferred()
+    await step(() => app.query.invalidate('a'))
+    await app.fail(0, 'down')
+    await step(() => app.query.mutate('a', saving.promise))
+    await step(() => saving.resolve('two'))
+    expect(spy.mock.calls.map(([value]) => value)).toEqual(values)
   })
 
   test('a field first read in a handler, or in a later render, is up to date', async () => {

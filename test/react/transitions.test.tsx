@@ -1,4 +1,5 @@
 // @vitest-environment happy-dom
+import { signal } from '@preact/signals-core'
 import {
   QueryTransition,
   useQueries,
@@ -199,5 +200,28 @@ describeBoth('QueryTransition', () => {
     const app = await show(pair({ ignoreTransitionContext: true }))
     await step(() => app.query.invalidate('a'))
     await app.shows('one*one')
+  })
+
+  test('it ends with the refetch, though the hook has opted out meanwhile', async () => {
+    const app = await show(pair())
+    await step(() => app.query.invalidate('a'))
+    await app.render(pair({ ignoreTransitionContext: true }))
+    await app.shows('busy one*one')
+    await app.answer(0, 'two')
+    await app.shows('twoone')
+  })
+
+  test('a hook does not watch the signals that startTransition reads', async () => {
+    const watched = vi.fn()
+    const route = signal('/', { watched })
+    const start = vi.fn(() => void route.value)
+    const app = await show(
+      <QueryTransition isPending={false} startTransition={start}>
+        <Pending />
+      </QueryTransition>,
+    )
+    await step(() => app.query.invalidate('a'))
+    expect(start).toHaveBeenCalledTimes(1)
+    expect(watched).not.toHaveBeenCalled()
   })
 })
