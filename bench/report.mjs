@@ -77,10 +77,14 @@ export function tables(results) {
     return [label, ...cost, name === 'floor' ? '' : `at most ${SCALE_LIMIT}x, ${verdict}`]
   })
   return [
-    table(['Lower is better', ...Object.values(LIBRARIES), 'Lead', 'Target'], peers),
-    table(['Per operation', '10,000 keys', '100,000 keys', 'Growth', 'Target'], scale),
+    peers.length > 0 &&
+      table(['Lower is better', ...Object.values(LIBRARIES), 'Lead', 'Target'], peers),
+    scale.length > 0 &&
+      table(['Per operation', '10,000 keys', '100,000 keys', 'Growth', 'Target'], scale),
     setting(results),
-  ].join('\n\n')
+  ]
+    .filter(Boolean)
+    .join('\n\n')
 }
 
 /** One group of bars per workload, as multiples of cellquery's figure on a log scale. */
