@@ -214,7 +214,7 @@ describeBoth('QueryTransition', () => {
   test('a hook does not watch the signals that startTransition reads', async () => {
     const watched = vi.fn()
     const route = signal('/', { watched })
-    const start = vi.fn(() => void route.value)
+    const start = vi.fn(() => route.value)
     const app = await show(
       <QueryTransition isPending={false} startTransition={start}>
         <Pending />
