@@ -11,8 +11,7 @@ import type { ConsumerOptions } from './consumer-options.js'
 import { excluding, including, membersOf, type Few } from './few.js'
 import { isHidden, unwatchPage, watchPage, type PageListener } from './page.js'
 
-/** Least milliseconds between two revalidations by focus, unless a consumer has its own. */
-export const DEFAULT_FOCUS_INTERVAL = 5000
+const DEFAULT_FOCUS_INTERVAL = 5000
 
 /** One active user of a key. */
 export interface Consumer {
@@ -136,15 +135,11 @@ export class KeyDemand implements Demand, PageListener {
     if (this.#entry.state.request || !isExpired(lookup(this.#entry))) return
     if (reconnected) {
       if (this.#any((options) => options.refetchOnConnect ?? true)) void this.refresh()
-      return
-    }
-    const isDue = ({
-      refetchOnFocus = true,
-      focusInterval = DEFAULT_FOCUS_INTERVAL,
-    }: ConsumerOptions): boolean =>
+    } else if (
+      this.#any((options) => options.refetchOnFocus ?? true) &&
       // The clock may have been set back.
-      refetchOnFocus && Math.abs(Date.now() - this.focusedAt.peek()) >= focusInterval
-    if (this.#any(isDue)) {
+      Math.abs(Date.now() - this.focusedAt.peek()) >= this.least(focusPauseOf)
+    ) {
       transact(store, () => {
         this.focusedAt.value = Date.now()
         void this.refresh()
@@ -178,6 +173,14 @@ export class KeyDemand implements Demand, PageListener {
   #any(test: (options: ConsumerOptions) => unknown): boolean {
     return membersOf(this.#consumers).some(({ options }) => test(options))
   }
+}
+
+/** Least milliseconds between revalidations by focus; `Infinity` for a consumer that wants none. */
+export function focusPauseOf({
+  refetchOnFocus = true,
+  focusInterval = DEFAULT_FOCUS_INTERVAL,
+}: ConsumerOptions): number {
+  return refetchOnFocus ? focusInterval : Infinity
 }
 
 function intervalOf(options: ConsumerOptions): number {

@@ -19,8 +19,7 @@ import {
   type KeyFunction,
 } from '../signals/binding-api.js'
 import { Binding } from '../signals/binding.js'
-import type { ConsumerOptions } from '../signals/consumer-options.js'
-import { DEFAULT_FOCUS_INTERVAL, type KeyDemand } from '../signals/demand.js'
+import { focusPauseOf, type KeyDemand } from '../signals/demand.js'
 import { createCountdown } from './countdown.js'
 import { forward } from './forward.js'
 import { createClientResource, createServerResource } from './key-resource.js'
@@ -101,14 +100,6 @@ function readKey(key: KeyFunction): string | null {
   }
 }
 
-/** Least milliseconds between revalidations by focus; `Infinity` for a consumer that wants none. */
-function focusPause({
-  refetchOnFocus = true,
-  focusInterval = DEFAULT_FOCUS_INTERVAL,
-}: ConsumerOptions): number {
-  return refetchOnFocus ? focusInterval : Infinity
-}
-
 function build(
   key: KeyFunction,
   options: QueryResourceOptions | undefined,
@@ -135,7 +126,7 @@ function build(
     return at === NEVER ? Infinity : at
   }
   const focusAt = (): number => {
-    const pause = view().demand?.()?.least(focusPause) ?? Infinity
+    const pause = view().demand?.()?.least(focusPauseOf) ?? Infinity
     return pause === Infinity ? Infinity : focusedAt() + pause
   }
 
