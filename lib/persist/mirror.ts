@@ -1,5 +1,5 @@
 import type { Entry } from '../core/entry.js'
-import type { Tap } from '../core/events.js'
+import { subscribeAll, type Tap } from '../core/events.js'
 import { gateRequests, hearSelectors } from '../core/hooks.js'
 import { isExplicit } from '../core/select.js'
 import type { Request } from '../core/state.js'
@@ -78,7 +78,7 @@ export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: W
     return writer.wipe()
   }
 
-  store.taps.add(tap)
+  const stopListening = subscribeAll(store, tap)
   store.cleaners.add(clean)
   for (const { key, state } of store.entries.values()) {
     if (state.request) noteRequest(state.request)
@@ -88,7 +88,7 @@ export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: W
   return () => {
     stopHolding()
     stopHearing()
-    store.taps.delete(tap)
+    stopListening()
     store.cleaners.delete(clean)
   }
 }

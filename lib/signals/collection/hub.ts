@@ -1,6 +1,7 @@
 import { mirrorItem } from '../../core/caches.js'
 import { commit } from '../../core/commit.js'
 import type { Entry } from '../../core/entry.js'
+import { subscribeAll } from '../../core/events.js'
 import type { Data, State } from '../../core/state.js'
 import type { Store } from '../../core/store.js'
 import { guard } from '../../core/util.js'
@@ -23,7 +24,7 @@ export class Hub {
   constructor(store: Store) {
     this.timeline = new Timeline(store)
     store.revise = (entry, next) => (this.rewriting ? next : this.revise(entry, next))
-    store.taps.add((key, event) => {
+    subscribeAll(store, (key, event) => {
       // Another tab's `forget` leaves a stamp that belongs to no value.
       if (event === 'forgotten') this.timeline.takeStamp(key)
     })

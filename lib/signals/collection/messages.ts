@@ -1,3 +1,4 @@
+import { subscribeAll } from '../../core/events.js'
 import type { Store } from '../../core/store.js'
 import { post } from '../../core/tabs.js'
 import { isString } from '../../core/validate.js'
@@ -33,7 +34,7 @@ export function receiveEdits(
   listener: (edit: Omit<Edit, 'time'>) => void,
 ): void {
   const ownKey = KEY_PREFIX + name
-  store.taps.add((key, event, detail) => {
+  subscribeAll(store, (key, event, detail) => {
     if (key !== ownKey || event !== 'mutated') return
     const { version, id, fields, time, tab } = Object(detail) as Message
     if (version !== VERSION || !isString(id) || (fields !== null && !isFields(fields))) return
