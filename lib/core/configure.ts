@@ -1,10 +1,10 @@
-import { adopt, lookup, mirrorItem, mirrorRequest, type Caches } from './caches.js'
-import { retarget } from './events.js'
-import { orderByUse } from './evict.js'
+import { adopt, lookup, mirrorItem, mirrorRequest, type Caches } from './features/caches.js'
+import { retarget } from './features/events.js'
+import { orderByUse } from './features/eviction.js'
 import { merge, type Configuration } from './options.js'
-import type { Store } from './store.js'
-import { transact } from './transact.js'
-import { checkOptions } from './validate.js'
+import type { Store } from './cells/store.js'
+import { transact } from './cells/transaction.js'
+import { checkOptions } from './support/validate.js'
 
 /** Changes the settings that are given, and brings the cells in line with a swapped cache. */
 export function configure(store: Store, configuration: Configuration | undefined): void {

@@ -1,4 +1,4 @@
-import type { Store } from './store.js'
+import type { Store } from './cells/store.js'
 
 /** Decides when a new request goes on. */
 type Gate = NonNullable<Store['beforeFetch']>

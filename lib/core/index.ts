@@ -1,10 +1,16 @@
-export type { Cache, Caches, CacheType, ItemsCacheItem, ResolversCacheItem } from './caches.js'
-export type { Cell } from './cell.js'
+export type {
+  Cache,
+  Caches,
+  CacheType,
+  ItemsCacheItem,
+  ResolversCacheItem,
+} from './features/caches.js'
+export type { Cell } from './cells/cell.js'
 export { createQuery } from './create-query.js'
-export { defaultFetcher } from './default-fetcher.js'
-export type { QueryEvent, SubscribeListener, Unsubscriber } from './events.js'
-export { HttpError } from './http-error.js'
-export type { MutationFunction, MutationValue } from './mutate.js'
+export { defaultFetcher } from './requests/default-fetcher.js'
+export type { QueryEvent, SubscribeListener, Unsubscriber } from './features/events.js'
+export { HttpError } from './requests/http-error.js'
+export type { MutationFunction, MutationValue } from './writes/mutate.js'
 export type {
   Configuration,
   ExpirationOptionFunction,
@@ -16,5 +22,5 @@ export type {
 } from './options.js'
 export type { Query } from './query.js'
 export { queryKey, type Key } from './query-key.js'
-export type { Selector } from './select.js'
-export type { BroadcastPayload } from './tabs.js'
+export type { Selector } from './writes/selectors.js'
+export type { BroadcastPayload } from './features/tabs.js'

@@ -1,6 +1,6 @@
-import { matcherOf, type Matcher } from './matcher.js'
-import type { Selector } from './select.js'
-import { guard } from './util.js'
+import { matcherOf, type Matcher } from './writes/matcher.js'
+import type { Selector } from './writes/selectors.js'
+import { guard } from './support/util.js'
 
 /** What a change in the cache means for an older value from outside it. */
 export type Fate = 'replaced' | 'forgotten' | 'invalidated'

@@ -1,5 +1,5 @@
-import type { Cache, ItemsCacheItem, ResolversCacheItem } from './caches.js'
-import type { Selector } from './select.js'
+import type { Cache, ItemsCacheItem, ResolversCacheItem } from './features/caches.js'
+import type { Selector } from './writes/selectors.js'
 
 /** The second argument of a fetcher. */
 export interface FetcherAdditional {

@@ -1,4 +1,4 @@
-import { checkKey, invalid } from './validate.js'
+import { checkKey, invalid } from './support/validate.js'
 
 declare const valueType: unique symbol
 

@@ -1,10 +1,10 @@
-import type { Caches, CacheType } from './caches.js'
-import type { Cell } from './cell.js'
-import type { QueryEvent, SubscribeListener, Unsubscriber } from './events.js'
-import type { MutationValue } from './mutate.js'
+import type { Caches, CacheType } from './features/caches.js'
+import type { Cell } from './cells/cell.js'
+import type { QueryEvent, SubscribeListener, Unsubscriber } from './features/events.js'
+import type { MutationValue } from './writes/mutate.js'
 import type { Configuration, HydrateOptions, MutateOptions, Options } from './options.js'
 import type { Key } from './query-key.js'
-import type { Selector } from './select.js'
+import type { Selector } from './writes/selectors.js'
 
 // The types that `Query` uses are neither exported nor recursive, so that the compiler can spell
 // them out in the declarations of a user's module that exports a method.

@@ -1,5 +1,5 @@
 import type { Query } from '../core/query.js'
-import { visible, type State } from '../core/state.js'
+import { visible, type State } from '../core/cells/state.js'
 import { button, h, setAttribute, setText } from './dom.js'
 import { clip, keyText, relative } from './format.js'
 import type { Part } from './inspect.js'

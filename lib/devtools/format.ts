@@ -1,4 +1,4 @@
-import { NEVER } from '../core/state.js'
+import { NEVER } from '../core/cells/state.js'
 
 const UNITS = [
   ['d', 86_400_000],

@@ -1,8 +1,8 @@
-import { subscribeAll } from '../core/events.js'
+import { subscribeAll } from '../core/features/events.js'
 import type { Query } from '../core/query.js'
-import { insist } from '../core/refuse.js'
-import { storeOf } from '../core/store.js'
-import { noop } from '../core/util.js'
+import { insist } from '../core/support/refuse.js'
+import { storeOf } from '../core/cells/store.js'
+import { noop } from '../core/support/util.js'
 import { Panel } from './panel.js'
 import { addStyles } from './styles.js'
 

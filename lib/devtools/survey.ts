@@ -1,6 +1,6 @@
-import type { Entry } from '../core/entry.js'
-import { EMPTY, isBusy, type State } from '../core/state.js'
-import type { Store } from '../core/store.js'
+import type { Entry } from '../core/cells/entry.js'
+import { EMPTY, isBusy, type State } from '../core/cells/state.js'
+import type { Store } from '../core/cells/store.js'
 
 /** The states that the list can be narrowed to. */
 export const STATUSES = ['fresh', 'stale', 'fetching', 'mutating', 'failed'] as const

@@ -1,4 +1,4 @@
-import type { Tap } from '../core/events.js'
+import type { Tap } from '../core/features/events.js'
 import { button, h, setAttribute, setText } from './dom.js'
 import { clock, count, keyText } from './format.js'
 import { preview } from './inspect.js'

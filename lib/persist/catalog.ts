@@ -1,5 +1,5 @@
-import { matcherOf } from '../core/matcher.js'
-import type { Selector } from '../core/select.js'
+import { matcherOf } from '../core/writes/matcher.js'
+import type { Selector } from '../core/writes/selectors.js'
 import type { Snapshot } from './record.js'
 
 /** What is known of a record without reading it. */

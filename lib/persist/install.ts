@@ -1,10 +1,10 @@
-import { commit } from '../core/commit.js'
-import type { Entry } from '../core/entry.js'
-import { emit } from '../core/events.js'
-import { touch } from '../core/evict.js'
-import { revalidate } from '../core/request.js'
-import { isExpired, type Request } from '../core/state.js'
-import { overwrite, save } from '../core/write.js'
+import { commit } from '../core/cells/commit.js'
+import type { Entry } from '../core/cells/entry.js'
+import { emit } from '../core/features/events.js'
+import { touch } from '../core/features/eviction.js'
+import { revalidate } from '../core/requests/request.js'
+import { isExpired, type Request } from '../core/cells/state.js'
+import { overwrite, save } from '../core/writes/write.js'
 import type { Snapshot } from './record.js'
 
 /**

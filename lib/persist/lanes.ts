@@ -1,4 +1,4 @@
-import { defer, type Deferred } from '../core/util.js'
+import { defer, type Deferred } from '../core/support/util.js'
 import type { Done, Shelf } from './storage.js'
 
 /** One call that changes a record. */

@@ -1,6 +1,6 @@
-import { insist } from '../core/refuse.js'
-import { guard, isFunction } from '../core/util.js'
-import { isAmount, isString } from '../core/validate.js'
+import { insist } from '../core/support/refuse.js'
+import { guard, isFunction } from '../core/support/util.js'
+import { isAmount, isString } from '../core/support/validate.js'
 import { isStorage, SEPARATOR, type StringStorage, type WebStorage } from './storage.js'
 
 /** Where and what `persist` stores. */

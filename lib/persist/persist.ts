@@ -1,5 +1,5 @@
 import type { Query } from '../core/query.js'
-import { storeOf } from '../core/store.js'
+import { storeOf } from '../core/cells/store.js'
 import { Catalog } from './catalog.js'
 import { mirror } from './mirror.js'
 import { policyOf, type PersistOptions } from './options.js'

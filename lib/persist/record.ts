@@ -1,6 +1,6 @@
 import { stringify, unflatten } from 'devalue'
-import { NEVER, type Data } from '../core/state.js'
-import { isStrings } from '../core/validate.js'
+import { NEVER, type Data } from '../core/cells/state.js'
+import { isStrings } from '../core/support/validate.js'
 import type { Policy } from './options.js'
 
 /** A confirmed value with its tags: what one record holds. */

@@ -1,5 +1,5 @@
-import { isFunction, isThenable } from '../core/util.js'
-import { isString } from '../core/validate.js'
+import { isFunction, isThenable } from '../core/support/util.js'
+import { isString } from '../core/support/validate.js'
 import type { Policy } from './options.js'
 import { Watchdog } from './watchdog.js'
 

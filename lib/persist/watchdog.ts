@@ -1,4 +1,4 @@
-import type { Timer } from '../core/util.js'
+import type { Timer } from '../core/support/util.js'
 
 /** How long the oldest open call to storage may take. */
 const PATIENCE = 5000

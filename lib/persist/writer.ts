@@ -1,4 +1,4 @@
-import { defer, type Timer } from '../core/util.js'
+import { defer, type Timer } from '../core/support/util.js'
 import type { Catalog } from './catalog.js'
 import { Lanes } from './lanes.js'
 import type { Policy } from './options.js'

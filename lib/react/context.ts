@@ -1,9 +1,9 @@
 import { createContext, useContext, type TransitionStartFunction } from 'react'
 import { merge } from '../core/options.js'
 import type { Query } from '../core/query.js'
-import { storeOf } from '../core/store.js'
-import { checkOptions, isBoolean, type Rules } from '../core/validate.js'
-import { checkConsumerOptions, type ConsumerOptions } from '../signals/consumer-options.js'
+import { storeOf } from '../core/cells/store.js'
+import { checkOptions, isBoolean, type Rules } from '../core/support/validate.js'
+import { checkConsumerOptions, type ConsumerOptions } from '../signals/consumers/options.js'
 
 /** Names the instance that a hook uses, in place of the provider's. */
 export interface QueryInstance {

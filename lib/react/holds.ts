@@ -1,10 +1,10 @@
-import { lookup } from '../core/caches.js'
-import type { KeyCell } from '../core/cell.js'
+import { lookup } from '../core/features/caches.js'
+import type { KeyCell } from '../core/cells/cell.js'
 import type { Options } from '../core/options.js'
-import { ask } from '../core/read.js'
-import { isExpired, type Box } from '../core/state.js'
-import type { Store } from '../core/store.js'
-import { backgroundTimer, noop, soon, type Timer } from '../core/util.js'
+import { ask } from '../core/requests/read.js'
+import { isExpired, type Box } from '../core/cells/state.js'
+import type { Store } from '../core/cells/store.js'
+import { backgroundTimer, noop, soon, type Timer } from '../core/support/util.js'
 import { afterFallback, isActing, isClicking, untilQuiet } from './quiet.js'
 
 /** How long after the last suspended load ended its render counts as abandoned. */

@@ -1,6 +1,6 @@
 'use client'
 
-export type { QueryActions } from '../signals/actions.js'
+export type { QueryActions } from '../signals/consumers/actions.js'
 export {
   Context,
   ErrNoQueryInstanceFound,
@@ -19,17 +19,22 @@ export {
   useQueryPrefetch,
   type QueryPrefetchProps,
   type QueryPrefetchTagsProps,
-} from './prefetch.js'
-export { QueryProvider, type QueryProviderProps } from './query-provider.js'
-export { QueryTransition, type QueryTransitionProps } from './query-transition.js'
-export { useMutation, type MutationOptions, type MutationResource } from './use-mutation.js'
-export { useQueries } from './use-queries.js'
-export { useQueryActions, type QueryActionsOptions } from './use-query-actions.js'
-export { useQueryBasic } from './use-query-basic.js'
-export { useQuerySelector, type QuerySelectorOptions } from './use-query-selector.js'
-export { useQueryState, type QueryState } from './use-query-state.js'
-export { useQueryStatus } from './use-query-status.js'
-export { useQuery, type BasicResource, type Resource, type ResourceOptions } from './use-query.js'
+} from './components/prefetch.js'
+export { QueryProvider, type QueryProviderProps } from './components/query-provider.js'
+export { QueryTransition, type QueryTransitionProps } from './components/query-transition.js'
+export { useMutation, type MutationOptions, type MutationResource } from './hooks/use-mutation.js'
+export { useQueries } from './hooks/use-queries.js'
+export { useQueryActions, type QueryActionsOptions } from './hooks/use-query-actions.js'
+export { useQueryBasic } from './hooks/use-query-basic.js'
+export { useQuerySelector, type QuerySelectorOptions } from './hooks/use-query-selector.js'
+export { useQueryState, type QueryState } from './hooks/use-query-state.js'
+export { useQueryStatus } from './hooks/use-query-status.js'
+export {
+  useQuery,
+  type BasicResource,
+  type Resource,
+  type ResourceOptions,
+} from './hooks/use-query.js'
 export type { Status } from './view.js'
-export * from './use-infinite-query.js'
-export * from './query-hydration.js'
+export * from './hooks/use-infinite-query.js'
+export * from './components/query-hydration.js'

@@ -1,6 +1,12 @@
-import type { KeyCell } from '../core/cell.js'
-import { soon } from '../core/util.js'
-import { excluding, including, membersOf, sizeOf, type Few } from '../signals/few.js'
+import type { KeyCell } from '../core/cells/cell.js'
+import { soon } from '../core/support/util.js'
+import {
+  excluding,
+  including,
+  membersOf,
+  sizeOf,
+  type Few,
+} from '../signals/consumers/small-set.js'
 import type { Observer } from './observer.js'
 
 /** A hook whose committed data is behind the cache. */

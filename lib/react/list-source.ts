@@ -1,10 +1,10 @@
 import { computed } from '@preact/signals-core'
-import { read } from '../core/read.js'
-import type { Box } from '../core/state.js'
-import { mute } from '../core/transact.js'
-import { noop, quietly } from '../core/util.js'
-import type { PagesOwner, Shown } from '../signals/page-chain.js'
-import { PageList } from '../signals/page-list.js'
+import { read } from '../core/requests/read.js'
+import type { Box } from '../core/cells/state.js'
+import { mute } from '../core/cells/transaction.js'
+import { noop, quietly } from '../core/support/util.js'
+import type { PagesOwner, Shown } from '../signals/pages/page-chain.js'
+import { PageList } from '../signals/pages/page-list.js'
 import type { Observer } from './observer.js'
 
 /** A list at one moment. A field is out of date unless it is `shown` or has been tracked. */

@@ -1,5 +1,5 @@
 import { use, useContext, useMemo, useSyncExternalStore } from 'react'
-import { storeOf } from '../core/store.js'
+import { storeOf } from '../core/cells/store.js'
 import {
   TransitionContext,
   useHookOptions,

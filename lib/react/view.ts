@@ -1,4 +1,4 @@
-import type { Box } from '../core/state.js'
+import type { Box } from '../core/cells/state.js'
 import type { Viewer } from './viewer.js'
 
 /** A value, with what tells whether it may stand in for a later one. */

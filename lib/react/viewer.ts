@@ -1,6 +1,6 @@
-import { cellOf, type KeyCell } from '../core/cell.js'
-import { EMPTY, isBusy, isExpired, type Box, type State } from '../core/state.js'
-import type { Store } from '../core/store.js'
+import { cellOf, type KeyCell } from '../core/cells/cell.js'
+import { EMPTY, isBusy, isExpired, type Box, type State } from '../core/cells/state.js'
+import type { Store } from '../core/cells/store.js'
 import type { Frame, View } from './view.js'
 
 /** How a hook uses its key: it waits for a value, or loads one without waiting, or only looks. */

@@ -8,8 +8,8 @@ import {
   type Owner,
 } from 'solid-js'
 import { isServer } from 'solid-js/web'
-import { refuse } from '../core/refuse.js'
-import { MAX_DELAY } from '../core/util.js'
+import { refuse } from '../core/support/refuse.js'
+import { MAX_DELAY } from '../core/support/util.js'
 import { createScope } from './scope.js'
 
 /** Whether a moment has come, and the milliseconds left until it does. */

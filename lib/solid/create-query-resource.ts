@@ -10,16 +10,16 @@ import {
   type Resource,
 } from 'solid-js'
 import { isServer } from 'solid-js/web'
-import { NEVER } from '../core/state.js'
+import { NEVER } from '../core/cells/state.js'
 import {
   bindActions,
   checkKeyFunction,
   toKey,
   type BindingActions,
   type KeyFunction,
-} from '../signals/binding-api.js'
-import { Binding } from '../signals/binding.js'
-import { focusPauseOf, type KeyDemand } from '../signals/demand.js'
+} from '../signals/views/binding-api.js'
+import { Binding } from '../signals/views/binding.js'
+import { focusPauseOf, type KeyDemand } from '../signals/consumers/key-consumers.js'
 import { createCountdown } from './countdown.js'
 import { forward } from './forward.js'
 import { createClientResource, createServerResource } from './key-resource.js'

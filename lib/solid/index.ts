@@ -1,4 +1,4 @@
-export type { KeyFunction } from '../signals/binding-api.js'
+export type { KeyFunction } from '../signals/views/binding-api.js'
 export {
   createQueryResource,
   type QueryResource,

@@ -7,9 +7,9 @@ import {
   untrack,
   type Resource,
 } from 'solid-js'
-import { storeOf } from '../core/store.js'
-import { defer, isFunction, noop, type Deferred } from '../core/util.js'
-import type { Binding, Phase } from '../signals/binding.js'
+import { storeOf } from '../core/cells/store.js'
+import { defer, isFunction, noop, type Deferred } from '../core/support/util.js'
+import type { Binding, Phase } from '../signals/views/binding.js'
 import { listen } from './listen.js'
 import type { Settings } from './query-provider.js'
 

@@ -1,5 +1,5 @@
 import { createRoot, getOwner, onCleanup } from 'solid-js'
-import type { Box } from '../core/state.js'
+import type { Box } from '../core/cells/state.js'
 
 /** Runs `setup` in a scope that ends with the current owner, if any, or earlier through `dispose`. */
 export function createScope<T>(setup: (dispose: () => void) => T): T {

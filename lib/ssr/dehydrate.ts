@@ -1,10 +1,10 @@
 import { untracked } from '@preact/signals-core'
-import { lookup } from '../core/caches.js'
-import type { Entry } from '../core/entry.js'
+import { lookup } from '../core/features/caches.js'
+import type { Entry } from '../core/cells/entry.js'
 import type { Query } from '../core/query.js'
-import { storeOf } from '../core/store.js'
-import { isFunction } from '../core/util.js'
-import { checkOptions } from '../core/validate.js'
+import { storeOf } from '../core/cells/store.js'
+import { isFunction } from '../core/support/util.js'
+import { checkOptions } from '../core/support/validate.js'
 import type { DehydratedEntry, DehydratedState } from './format.js'
 
 /** The options of `dehydrate`. */

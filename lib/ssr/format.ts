@@ -1,5 +1,5 @@
-import { refuse } from '../core/refuse.js'
-import { isString, isStrings } from '../core/validate.js'
+import { refuse } from '../core/support/refuse.js'
+import { isString, isStrings } from '../core/support/validate.js'
 
 /** One key's confirmed value. Its times are on the server's clock. */
 export interface DehydratedEntry {

@@ -1,5 +1,5 @@
 import type { Query } from '../core/query.js'
-import { storeOf } from '../core/store.js'
+import { storeOf } from '../core/cells/store.js'
 import { checkState, type DehydratedState } from './format.js'
 import { receiverOf } from './receiver.js'
 import { remember } from './remember.js'

@@ -1,5 +1,5 @@
-import type { Entry } from '../core/entry.js'
-import { entryOf, type Store } from '../core/store.js'
+import type { Entry } from '../core/cells/entry.js'
+import { entryOf, type Store } from '../core/cells/store.js'
 import type { DehydratedState } from './format.js'
 import { servedState, stateFor, type Served } from './served.js'
 

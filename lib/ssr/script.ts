@@ -1,5 +1,5 @@
-import { refuse } from '../core/refuse.js'
-import { isString } from '../core/validate.js'
+import { refuse } from '../core/support/refuse.js'
+import { isString } from '../core/support/validate.js'
 
 /**
  * When the script ran, a state as `serialize` wrote it, and 1 if hooks that do not suspend were

@@ -1,6 +1,6 @@
 import { parse, stringify } from 'devalue'
-import { refuse } from '../core/refuse.js'
-import { isString } from '../core/validate.js'
+import { refuse } from '../core/support/refuse.js'
+import { isString } from '../core/support/validate.js'
 import { checkState, type DehydratedEntry, type DehydratedState } from './format.js'
 
 /** Turns a state into JSON text that keeps Dates, Maps and BigInts, and is safe in a `<script>`. */

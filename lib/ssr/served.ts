@@ -1,4 +1,4 @@
-import { EMPTY, type State } from '../core/state.js'
+import { EMPTY, type State } from '../core/cells/state.js'
 import type { DehydratedEntry } from './format.js'
 
 /** What the HTML shows of one key. */

@@ -1,8 +1,8 @@
 import { gateRequests } from '../core/hooks.js'
-import { detach, isLive, supersede } from '../core/request.js'
-import { isExpired, type Request } from '../core/state.js'
-import type { Store } from '../core/store.js'
-import { transact } from '../core/transact.js'
+import { detach, isLive, supersede } from '../core/requests/request.js'
+import { isExpired, type Request } from '../core/cells/state.js'
+import type { Store } from '../core/cells/store.js'
+import { transact } from '../core/cells/transaction.js'
 import { isRehydrated } from './receiver.js'
 import { hashKey, type LoadParcel } from './script.js'
 

@@ -1,12 +1,12 @@
 import { getContext, setContext } from 'svelte'
 import type { Query } from '../core/query.js'
-import { storeOf } from '../core/store.js'
+import { storeOf } from '../core/cells/store.js'
 import {
   resolveOptions,
   type BindingOptions,
   type ResolvedOptions,
-} from '../signals/binding-api.js'
-import { checkConsumerOptions, type ConsumerOptions } from '../signals/consumer-options.js'
+} from '../signals/views/binding-api.js'
+import { checkConsumerOptions, type ConsumerOptions } from '../signals/consumers/options.js'
 
 const CONTEXT = /* @__PURE__ */ Symbol.for('cellquery.svelte')
 

@@ -1,9 +1,9 @@
 import type { ReadonlySignal } from '@preact/signals-core'
 import { untrack } from 'svelte'
-import type { Cell } from '../core/cell.js'
-import { refuse } from '../core/refuse.js'
-import { storeOf } from '../core/store.js'
-import { isFunction, isThenable, noop } from '../core/util.js'
+import type { Cell } from '../core/cells/cell.js'
+import { refuse } from '../core/support/refuse.js'
+import { storeOf } from '../core/cells/store.js'
+import { isFunction, isThenable, noop } from '../core/support/util.js'
 import {
   bindActions,
   checkKeyFunction,
@@ -11,8 +11,8 @@ import {
   type BindingActions,
   type BindingOptions,
   type KeyFunction,
-} from '../signals/binding-api.js'
-import { Binding } from '../signals/binding.js'
+} from '../signals/views/binding-api.js'
+import { Binding } from '../signals/views/binding.js'
 import { withContext } from './context.js'
 import { createTrigger, type Trigger } from './tracking.js'
 import { View } from './view.js'

@@ -1,7 +1,7 @@
 import { onMount, untrack } from 'svelte'
 import { createSubscriber } from 'svelte/reactivity'
 import { toStore } from 'svelte/store'
-import { noop } from '../core/util.js'
+import { noop } from '../core/support/util.js'
 
 /** Something that effects can depend on. */
 export interface Trigger {

@@ -1,6 +1,6 @@
 import { computed, type ReadonlySignal } from '@preact/signals-core'
-import { noop } from '../core/util.js'
-import type { Binding } from '../signals/binding.js'
+import { noop } from '../core/support/util.js'
+import type { Binding } from '../signals/views/binding.js'
 import { lazyPromise } from './lazy-promise.js'
 
 /** One key of a resource. It is active for as long as anything retains it. */

@@ -1,4 +1,4 @@
-import type { Selector } from '../../core/select.js'
+import type { Selector } from '../../core/writes/selectors.js'
 
 /** A result, or a promise of it. */
 type Eventually<T> = T | PromiseLike<T>

@@ -1,10 +1,10 @@
-import { mirrorItem } from '../../core/caches.js'
-import { commit } from '../../core/commit.js'
-import type { Entry } from '../../core/entry.js'
-import { subscribeAll } from '../../core/events.js'
-import type { Data, State } from '../../core/state.js'
-import type { Store } from '../../core/store.js'
-import { guard } from '../../core/util.js'
+import { mirrorItem } from '../../core/features/caches.js'
+import { commit } from '../../core/cells/commit.js'
+import type { Entry } from '../../core/cells/entry.js'
+import { subscribeAll } from '../../core/features/events.js'
+import type { Data, State } from '../../core/cells/state.js'
+import type { Store } from '../../core/cells/store.js'
+import { guard } from '../../core/support/util.js'
 import { Timeline, type Moment } from './timeline.js'
 
 /** A collection, as its hub sees it. */

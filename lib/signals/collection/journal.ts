@@ -1,4 +1,4 @@
-import type { Stamp } from '../../core/tab-clock.js'
+import type { Stamp } from '../../core/features/tab-clock.js'
 import type { Fields } from './shape.js'
 import type { Timeline } from './timeline.js'
 

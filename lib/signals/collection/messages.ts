@@ -1,7 +1,7 @@
-import { subscribeAll } from '../../core/events.js'
-import type { Store } from '../../core/store.js'
-import { post } from '../../core/tabs.js'
-import { isString } from '../../core/validate.js'
+import { subscribeAll } from '../../core/features/events.js'
+import type { Store } from '../../core/cells/store.js'
+import { post } from '../../core/features/tabs.js'
+import { isString } from '../../core/support/validate.js'
 import type { Edit } from './journal.js'
 import { isFields, type Fields } from './shape.js'
 

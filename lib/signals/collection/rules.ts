@@ -1,8 +1,8 @@
-import type { Entry } from '../../core/entry.js'
-import { matcherOf } from '../../core/matcher.js'
-import { refuse } from '../../core/refuse.js'
-import { isFunction } from '../../core/util.js'
-import { isSelector, isString } from '../../core/validate.js'
+import type { Entry } from '../../core/cells/entry.js'
+import { matcherOf } from '../../core/writes/matcher.js'
+import { refuse } from '../../core/support/refuse.js'
+import { isFunction } from '../../core/support/util.js'
+import { isSelector, isString } from '../../core/support/validate.js'
 import type { CollectionOptions } from './collection.js'
 import { mapRecords, type Fields, type IdOf, type Swap } from './shape.js'
 

@@ -1,7 +1,7 @@
-import type { Entry } from '../../core/entry.js'
-import type { Data, Mutation, Request, State } from '../../core/state.js'
-import type { Store } from '../../core/store.js'
-import { clockTime, lastStamp, type Stamp } from '../../core/tab-clock.js'
+import type { Entry } from '../../core/cells/entry.js'
+import type { Data, Mutation, Request, State } from '../../core/cells/state.js'
+import type { Store } from '../../core/cells/store.js'
+import { clockTime, lastStamp, type Stamp } from '../../core/features/tab-clock.js'
 
 /** How recent a key's new value is. */
 export interface Moment {

@@ -1,0 +1,36 @@
+import { mirrorRequest } from '../features/caches.js'
+import type { Entry } from './entry.js'
+import { share } from '../support/structural-sharing.js'
+import { isBusy, type Box, type State } from './state.js'
+import { guard } from '../support/util.js'
+
+/** The one path by which a key's state changes. Call it inside a transaction. */
+export function commit(entry: Entry, next: State): void {
+  next = entry.store.revise?.(entry, next) ?? next
+  const { store, state: previous } = entry
+  if (next.mutations !== previous.mutations || next.data?.value !== previous.data?.value) {
+    next.guess = next.mutations.length > 0 ? applyUpdaters(next, previous.guess) : undefined
+  }
+  store.occupied += weight(next) - weight(previous)
+  if (!weight(next) && !next.request) store.litter++
+
+  const cell = entry.watchedCell ?? entry.cellRef?.deref()
+  entry.record = (!cell && !next.failure && !isBusy(next) && next.data) || next
+  if (cell && store.muted) store.outbox.push(() => (cell.source.value = entry.state))
+  else if (cell) cell.source.value = next
+  if (next.request !== previous.request) mirrorRequest(entry, next.request)
+}
+
+function weight(state: State): number {
+  return state.data || state.failure ? 1 : 0
+}
+
+function applyUpdaters(state: State, earlier: Box | undefined): Box | undefined {
+  let guess: Box | undefined
+  for (const { options } of state.mutations) {
+    const updater = options?.optimistic
+    if (updater) guard(() => (guess = { value: updater((guess ?? state.data)?.value) }))
+  }
+  // Updaters make new objects each time they run; an equal guess should not notify anyone.
+  return guess && earlier ? { value: share(earlier.value, guess.value) } : guess
+}

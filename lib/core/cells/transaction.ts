@@ -1,0 +1,47 @@
+import { batch, untracked } from '@preact/signals-core'
+import { tidy } from '../features/eviction.js'
+import type { Box } from './state.js'
+import type { Store } from './store.js'
+import { guard, noop, soon } from '../support/util.js'
+
+/**
+ * Runs `action` as one change: effects flush once after it, and its events follow them.
+ * What `action` throws reaches the caller; what an effect or a listener throws is reported.
+ */
+export function transact<T>(store: Store, action: () => T): T {
+  let result!: T
+  let thrown: Box | undefined
+  store.depth++
+  untracked(() => {
+    guard(batch, () => {
+      try {
+        result = action()
+      } catch (error) {
+        thrown = { value: error }
+      }
+    })
+    if (store.depth === 1 && !store.muted) {
+      guard(tidy, store)
+      // A listener's own writes join the end of the outbox, so all hear events in one order.
+      if (store.outbox.length > 0) {
+        for (const deliver of store.outbox) guard(deliver)
+        store.outbox.length = 0
+      }
+    }
+  })
+  store.depth--
+  if (thrown) throw thrown.value
+  return result
+}
+
+/** Runs `action` now, but tells nobody until a microtask later. For use while rendering. */
+export function mute<T>(store: Store, action: () => T): T {
+  const { muted } = store
+  store.muted = true
+  try {
+    return action()
+  } finally {
+    store.muted = muted
+    if (store.outbox.length > 0) soon(() => transact(store, noop))
+  }
+}

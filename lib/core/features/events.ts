@@ -1,0 +1,101 @@
+import { untracked } from '@preact/signals-core'
+import type { Store } from '../cells/store.js'
+import { callEach, guard, isFunction } from '../support/util.js'
+import { checkKey, invalid, isString } from '../support/validate.js'
+
+/** What can happen to a key. */
+export type QueryEvent =
+  | 'refetching'
+  | 'resolved'
+  | 'mutating'
+  | 'mutated'
+  | 'hydrated'
+  | 'forgotten'
+  | 'invalidated'
+  | 'aborted'
+  | 'error'
+
+/** Receives a `CustomEvent` named `<event>:<key>`. */
+export type SubscribeListener<T = unknown> = (event: CustomEvent<T>) => unknown
+
+/** Ends a subscription. */
+export type Unsubscriber = () => void
+
+/** Hears every event of an instance. */
+export type Tap = (key: string, event: QueryEvent | 'evicted' | 'cleared', detail: unknown) => void
+
+/** Queues an event for the end of the transaction. One that nobody would hear is never made. */
+export function emit(store: Store, key: string, event: QueryEvent, detail?: unknown): void {
+  if (store.settings.events || store.listeners.size > 0) {
+    // Who listens is looked up on delivery: a `mutating` listener may go on to await `mutated`.
+    store.outbox.push(() => {
+      const name = `${event}:${key}`
+      const { events } = store.settings
+      if (events) events.dispatchEvent(new CustomEvent(name, { detail }))
+      else if (store.listeners.has(name)) store.relay(new CustomEvent(name, { detail }))
+    })
+  }
+  tell(store, key, event, detail)
+}
+
+/** Queues an event for the `subscribeAll` listeners alone. */
+export function tell(store: Store, key: string, event: Parameters<Tap>[1], detail?: unknown): void {
+  const { taps } = store
+  if (taps.size > 0) store.outbox.push(() => callEach(taps, (tap) => tap(key, event, detail)))
+}
+
+/** Hands an event to the subscribers. */
+export function relay(store: Store, event: Event): void {
+  untracked(() =>
+    callEach(store.listeners.get(event.type), (listener) => listener(event as CustomEvent)),
+  )
+}
+
+/** Moves the subscriptions from one target to the next. */
+export function retarget(store: Store, from: EventTarget | undefined, to: EventTarget): void {
+  for (const name of store.listeners.keys()) {
+    from?.removeEventListener(name, store.relay)
+    to.addEventListener(name, store.relay)
+  }
+}
+
+/** Listens for every event. The listener is wrapped, so that each subscription of it is its own. */
+export function subscribeAll({ taps }: Store, listener: Tap): Unsubscriber {
+  if (!isFunction(listener)) invalid('listener', listener)
+  const own: Tap = (...args) => listener(...args)
+  taps.add(own)
+  return () => taps.delete(own)
+}
+
+/** Listens for one event of one key. */
+export function subscribe(
+  store: Store,
+  key: string,
+  event: QueryEvent,
+  listener: SubscribeListener,
+): Unsubscriber {
+  checkKey(key)
+  if (!isString(event)) invalid('event', event)
+  if (!isFunction(listener)) invalid('listener', listener)
+  const name = `${event}:${key}`
+  const request = event === 'refetching' && store.entries.get(key)?.state.request
+  // It is told of that request below, so it must not hear the event that is still queued.
+  let deaf = request && store.outbox.length > 0
+  if (deaf) store.outbox.push(() => (deaf = false))
+
+  const listeners = store.listeners.get(name) ?? new Set()
+  const own: SubscribeListener = (message) => deaf || listener(message)
+  store.listeners.set(name, listeners.add(own))
+  store.settings.events?.addEventListener(name, store.relay)
+
+  if (request) {
+    const message = new CustomEvent(name, { detail: request.outcome.promise })
+    guard(() => untracked(() => listener(message)))
+  }
+
+  return () => {
+    if (!listeners.delete(own) || listeners.size > 0) return
+    store.listeners.delete(name)
+    store.settings.events?.removeEventListener(name, store.relay)
+  }
+}

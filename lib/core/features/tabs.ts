@@ -1,0 +1,164 @@
+import { findEntry } from './caches.js'
+import { emit, type QueryEvent, type Unsubscriber } from './events.js'
+import { expire } from '../writes/invalidate.js'
+import { erase, wipe } from '../writes/remove.js'
+import { share } from '../support/structural-sharing.js'
+import { entryOf, type Store } from '../cells/store.js'
+import {
+  clockTime,
+  lastStamp,
+  recordClear,
+  recordStamp,
+  tabClockOf,
+  type Stamp,
+  type TabClock,
+} from './tab-clock.js'
+import { transact } from '../cells/transaction.js'
+import { guard, noop } from '../support/util.js'
+import { isAmount, isString, isStrings } from '../support/validate.js'
+import { createData, overwrite, save } from '../writes/write.js'
+
+/** A message between tabs. */
+export interface BroadcastPayload {
+  /** `<event>:<key>` */
+  readonly event: string
+  readonly detail?: unknown
+}
+
+/** Our part of a message. Its names are a stored format: see docs/tabs.md. */
+interface Envelope extends Stamp {
+  readonly version: number
+  readonly cleared: number
+  readonly since: number
+  /** An event from `emit`, which changes no cache. */
+  readonly byHand?: boolean | undefined
+  readonly expiresAt?: number | undefined
+  readonly tags?: readonly string[] | undefined
+  readonly noStore?: boolean | undefined
+}
+
+const VERSION = 1
+const SENT = /^(resolved|mutated|hydrated|forgotten|invalidated|cleared):(.*)$/s
+
+/**
+ * Tells other tabs of a change just made. An answer is stamped with the time that its request
+ * began, and loses a tie, so that it never replaces a write that another tab made meanwhile:
+ *
+ *     tab A   request |------------| answer, stamped here at the left end
+ *     tab B                 | write, which both tabs end up with
+ */
+export function post(
+  store: Store,
+  key: string,
+  event: QueryEvent | 'cleared',
+  detail?: unknown,
+  startedAt?: number,
+  byHand?: boolean,
+): void {
+  const channel = store.settings.broadcast
+  if (!channel || !SENT.test(`${event}:`)) return
+  const clock = tabClockOf(store)
+  const entry = store.entries.get(key)
+  const data = entry?.state.data
+  const last = lastStamp(clock, key)
+  const time =
+    Math.max(clockTime(startedAt), last.time, last.invalidated, clock.cleared) +
+    (event === 'resolved' ? 1 : 2)
+  if (event === 'cleared') recordClear(clock, time)
+  const envelope: Envelope = {
+    version: VERSION,
+    time,
+    tab: clock.tab,
+    cleared: clock.cleared,
+    since: clock.listeners.size > 0 ? clock.since : time,
+    byHand,
+    expiresAt: data?.expiresAt,
+    tags: entry?.tags,
+    noStore: data?.hints?.noStore,
+  }
+  if (!byHand) recordStamp(clock, key, envelope, event)
+
+  // The value may not be cloneable, or the channel closed. A `forget` can do without its value.
+  for (const value of event === 'forgotten' ? [detail, undefined] : [detail]) {
+    try {
+      return channel.postMessage({ event: `${event}:${key}`, detail: value, cellquery: envelope })
+    } catch {}
+  }
+}
+
+/** The `subscribeBroadcast` method. */
+export function subscribeBroadcast(store: Store): Unsubscriber {
+  const channel = store.settings.broadcast
+  if (!channel) return noop
+  const clock = tabClockOf(store)
+  if (clock.listeners.size === 0) clock.since = clockTime()
+  const listener = (message: MessageEvent): void => {
+    if (clock.handled.has(message)) return
+    clock.handled.add(message)
+    guard(() => transact(store, () => receive(store, clock, message.data)))
+  }
+  clock.listeners.add(listener)
+  channel.addEventListener('message', listener)
+  return () => {
+    clock.listeners.delete(listener)
+    channel.removeEventListener('message', listener)
+  }
+}
+
+/** Whether a message is well formed and from after the last `clear`, which it may bring news of. */
+function admit(store: Store, clock: TabClock, event: string, envelope: Envelope | null): boolean {
+  if (envelope?.version !== VERSION) return false
+  const { time, tab, cleared, since, expiresAt = 0, tags = [] } = envelope
+  const numbers = [time, tab, cleared, since]
+  if (!numbers.every(isAmount) || ![...numbers, expiresAt].every(Number.isFinite)) return false
+  if (!isStrings(tags)) return false
+
+  if (cleared > clock.cleared) {
+    // A tab that began to listen after a clear has nothing to drop. Being told to is proof that
+    // it was listening, even if the clock has been set back.
+    if (cleared > clock.since || event === 'cleared') {
+      recordClear(clock, cleared)
+      void wipe(store)
+    }
+    clock.cleared = cleared
+  }
+  return Math.max(cleared, since) >= clock.cleared
+}
+
+function receive(store: Store, clock: TabClock, message: unknown): void {
+  const {
+    event: name,
+    detail,
+    cellquery: envelope,
+  } = Object(message) as BroadcastPayload & { cellquery?: Envelope }
+  const match = isString(name) && SENT.exec(name)
+  if (!match || (envelope !== undefined && !admit(store, clock, match[1]!, envelope))) return
+  const event = match[1] as QueryEvent | 'cleared'
+  const key = match[2]!
+
+  if (event === 'cleared') return
+  if (envelope?.byHand) return emit(store, key, event, detail)
+  if (envelope && !recordStamp(clock, key, envelope, event)) return
+  if (event === 'invalidated') return void expire(store, key)
+  if (event === 'forgotten') {
+    emit(store, key, event, detail)
+    const known = findEntry(store, key)
+    return known && erase(known)
+  }
+
+  const entry = entryOf(store, key)
+  const { data: old, request } = entry.state
+  const { structuralSharing, expiration } = store.settings
+  const fetched = event === 'resolved'
+  const value = fetched && structuralSharing && old ? share(old.value, detail) : detail
+  const hints = { noStore: envelope?.noStore, memo: old?.hints?.memo }
+  const freshFor = fetched && !envelope ? expiration(value) : 0
+  // A value that crossed a later invalidation is expired, and the refetch goes on.
+  const invalidated = !!envelope && envelope.time <= lastStamp(clock, key).invalidated
+  const data = createData(value, freshFor, hints, invalidated ? undefined : envelope?.expiresAt)
+  emit(store, key, event, value)
+  // So does a request of ours that began after the one that this answers.
+  const isOlder = fetched && request && (!envelope || clockTime(request.startedAt) > envelope.time)
+  if (invalidated || isOlder) save(entry, { ...data, invalidated }, envelope?.tags, false)
+  else overwrite(entry, data, envelope?.tags)
+}

@@ -1,0 +1,84 @@
+import { findEntry, lookup } from '../features/caches.js'
+import type { Entry } from '../cells/entry.js'
+import { touch } from '../features/eviction.js'
+import type { Options } from '../options.js'
+import { detach, revalidate, start, stop } from './request.js'
+import { promiseOf } from '../cells/state.js'
+import { entryOf, type Store } from '../cells/store.js'
+import { transact } from '../cells/transaction.js'
+import { abortable, noop, quietly } from '../support/util.js'
+import { checkKey, checkOptions } from '../support/validate.js'
+
+/** The `query` method. */
+export function read(store: Store, key: string, options?: Options): Promise<unknown> {
+  checkKey(key)
+  checkOptions(options)
+  const signal = options?.signal
+  if (signal?.aborted) return quietly(Promise.reject(signal.reason))
+  const entry = entryOf(store, key)
+  const promise = ask(entry, options, options?.fresh ?? store.settings.fresh)
+  if (!signal) return promise
+
+  const own = abortable(promise, signal, () => {
+    const outcome = entry.state.request?.outcome
+    if (outcome?.promise !== promise || --outcome.callers > 0 || entry.demand) return
+    transact(store, () => stop(detach(entry), signal.reason))
+  })
+  return quietly(own)
+}
+
+/** Serves the cached value if it will do, and otherwise waits for a request. */
+export function ask(
+  entry: Entry,
+  options: Options | undefined,
+  fresh: boolean | undefined,
+): Promise<unknown> {
+  const { store } = entry
+  const now = Date.now()
+  touch(entry, now)
+  const data = fresh ? undefined : lookup(entry)
+  if (data && now < data.expiresAt) {
+    if (now >= store.sweepAt || store.occupied > store.settings.maxEntries) transact(store, noop)
+    return promiseOf(data)
+  }
+  const stale = options?.stale ?? store.settings.stale
+  if (data && stale) {
+    void revalidate(entry, options)
+    return promiseOf(data)
+  }
+  const outcome = (!fresh && entry.state.request?.outcome) || start(entry, options)
+  outcome.callers++
+  if (!stale) outcome.strict = true
+  return outcome.promise
+}
+
+/** The entry of a key that may have a value, without fetching. Counts as a use. */
+function visit(store: Store, key: string): Entry | undefined {
+  checkKey(key)
+  const entry = findEntry(store, key)
+  if (entry) touch(entry)
+  return entry
+}
+
+/** The `peek` method. */
+export function peek(store: Store, key: string): unknown {
+  const entry = visit(store, key)
+  const data = entry && lookup(entry)
+  return (entry?.state.guess ?? (data && entry.state.data))?.value
+}
+
+/** The `snapshot` method. */
+export function snapshot(store: Store, key: string): Promise<unknown> {
+  const entry = visit(store, key)
+  const data = entry && lookup(entry)
+  const guess = entry?.state.guess
+  return data && !guess ? promiseOf(data) : Promise.resolve(guess?.value)
+}
+
+/** The `expiration` method. */
+export function expiration(store: Store, key: string): Date | undefined {
+  checkKey(key)
+  const entry = findEntry(store, key)
+  const data = entry && lookup(entry)
+  return data && new Date(data.expiresAt)
+}

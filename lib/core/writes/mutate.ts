@@ -1,0 +1,133 @@
+import { lookup } from '../features/caches.js'
+import { commit } from '../cells/commit.js'
+import type { Entry } from '../cells/entry.js'
+import { emit } from '../features/events.js'
+import { touch } from '../features/eviction.js'
+import { invalidate } from './invalidate.js'
+import type { MutateOptions } from '../options.js'
+import { revalidate } from '../requests/request.js'
+import { pendingAfter, type Mutation } from '../cells/state.js'
+import { entryOf, type Store } from '../cells/store.js'
+import { transact } from '../cells/transaction.js'
+import { defer, guard, isFunction, isThenable, noop, rejectQuietly } from '../support/util.js'
+import { checkKey, checkOptions } from '../support/validate.js'
+import { write } from './write.js'
+
+/** Computes a key's next value from its last confirmed one. */
+export type MutationFunction<T = unknown> = (previous?: T, expiresAt?: Date) => T | PromiseLike<T>
+
+/** What `mutate` writes: a value, a promise of one, or a function that gives either. */
+export type MutationValue<T = unknown> = T | PromiseLike<T> | MutationFunction<T>
+
+/** The `mutate` method. */
+export function mutate(
+  store: Store,
+  key: string,
+  value: unknown,
+  options?: MutateOptions,
+): Promise<unknown> {
+  checkKey(key)
+  checkOptions(options)
+  return transact(store, () => {
+    const entry = entryOf(store, key)
+    const update = isFunction(value) ? (value as Mutation['update']) : undefined
+    // The common case, with nothing to wait for and no callback that could fail.
+    if (!update && !options && !isFunction(store.settings.tags) && !isThenable(value)) {
+      const promise = Promise.resolve(value)
+      emit(store, key, 'mutating', promise)
+      write(entry, 'mutated', value, options).promise ??= promise
+      return promise
+    }
+
+    const mutation: Mutation = Object.assign(defer(), { options, update, started: !update })
+    emit(store, key, 'mutating', mutation.promise)
+    if (update || isThenable(value)) {
+      commit(entry, { ...entry.state, mutations: [...entry.state.mutations, mutation] })
+      if (!update) follow(entry, mutation, value)
+      advance(entry)
+    } else confirm(entry, mutation, value)
+    return mutation.promise
+  })
+}
+
+/** Runs the functions whose turn has come, then any revalidation that waited for them all. */
+function advance(entry: Entry): void {
+  for (;;) {
+    const mutation = entry.state.mutations.find(({ update }) => update)
+    if (!mutation || mutation.started) break
+    mutation.started = true
+    try {
+      follow(entry, mutation, run(entry, mutation))
+    } catch (error) {
+      fail(entry, mutation, error)
+    }
+  }
+  const { postponed } = entry
+  if (postponed && entry.state.mutations.length === 0) {
+    entry.postponed = undefined
+    void revalidate(entry, postponed)
+  }
+}
+
+function run(entry: Entry, mutation: Mutation): unknown {
+  const { update } = mutation
+  const data = lookup(entry)
+  const call = (previous?: unknown): unknown =>
+    counts(entry, mutation)
+      ? update!(previous, data && new Date(data.expiresAt))
+      : rejectQuietly(mutation, AbortSignal.abort().reason)
+  if (!data?.foreign) return call(data?.value)
+  // While the cache's promise is unwrapped, a write may end the adoption, or a `clear` the mutation.
+  return data
+    .promise!.catch(noop)
+    .then((value) => call(entry.adopting ? value : entry.state.data?.value))
+}
+
+/** Settles a pending mutation with `result`: now, or when that settles. */
+function follow(entry: Entry, mutation: Mutation, result: unknown): void {
+  const succeed = (value: unknown): void => {
+    if (counts(entry, mutation)) confirm(entry, mutation, value)
+    else mutation.resolve(value)
+  }
+  if (!isThenable(result)) return succeed(result)
+
+  const later = (settle: (outcome: unknown) => void) => (outcome: unknown) =>
+    transact(entry.store, () => {
+      settle(outcome)
+      advance(entry)
+    })
+  Promise.resolve(result).then(
+    later(succeed),
+    later((error) => fail(entry, mutation, error)),
+  )
+}
+
+/** A mutation that `clear` has taken off its key changes nothing and announces nothing. */
+function counts(entry: Entry, mutation: Mutation): boolean {
+  return entry.state.mutations.includes(mutation)
+}
+
+function confirm(entry: Entry, mutation: Mutation, value: unknown): void {
+  const { options } = mutation
+  try {
+    write(entry, 'mutated', value, options, mutation)
+  } catch (error) {
+    return fail(entry, mutation, error, true)
+  }
+  mutation.resolve(value)
+  // The write stands even if a selector function throws.
+  if (options?.invalidate !== undefined) guard(() => invalidate(entry.store, options.invalidate))
+}
+
+function fail(
+  entry: Entry,
+  mutation: Mutation,
+  error: unknown,
+  announce = counts(entry, mutation),
+): void {
+  mutation.reject(error)
+  if (!announce) return
+  commit(entry, { ...entry.state, mutations: pendingAfter(entry.state, mutation) })
+  touch(entry)
+  emit(entry.store, entry.key, 'error', error)
+}

@@ -1,0 +1,117 @@
+import { waitToRetry } from '../../core/requests/retry.js'
+import { chunksOf } from '../fetcher/body.js'
+import { retryLater, type Connection, type Listener } from './connection.js'
+import { isAddressable, urlOf, type EndpointOptions } from '../fetcher/endpoint.js'
+import { createEventParser, type Block } from './event-parser.js'
+import { failureOf } from '../fetcher/failure.js'
+import { freshnessOf } from '../fetcher/freshness.js'
+import { mediaTypeOf } from '../fetcher/media-type.js'
+import { discard, send } from '../fetcher/send.js'
+
+/** The options of `live` that apply to server-sent events. */
+export interface EventStreamOptions<Data> extends EndpointOptions {
+  /** The names of the events to take; an unnamed one is `message`. Default all. */
+  readonly events?: readonly string[] | undefined
+  /** Reads the text of an event. By default JSON is parsed, and plain text is left as it is. */
+  readonly parse?: ((text: string) => Data) | undefined
+  /** The most characters of data that an event may have. Default 16 Mi. */
+  readonly maxEventSize?: number | undefined
+}
+
+const DEFAULT_MAX_EVENT_SIZE = 16 * 2 ** 20
+const DEFAULT_RECONNECT_DELAY = 1000
+
+/** A connection to server-sent events. `EventSource` will not do, as it cannot send headers. */
+export class EventStream implements Connection {
+  private readonly path: string
+  private readonly options: EventStreamOptions<unknown>
+  private lastId = ''
+  private delay = DEFAULT_RECONNECT_DELAY
+
+  constructor(path: string, options: EventStreamOptions<unknown>) {
+    this.path = path
+    this.options = options
+  }
+
+  reset(): void {
+    this.lastId = ''
+  }
+
+  open(signal: AbortSignal, listener: Listener, failures = 0): void {
+    // Reconnecting would only bring the same refusal again.
+    const giveUp = (error: unknown): void => {
+      if (!signal.aborted) listener.failed(error, false)
+    }
+    const listen = async (): Promise<void> => {
+      const response = await this.request(signal)
+      const { essence } = mediaTypeOf(response)
+      if (signal.aborted || response.status === 204) return discard(response)
+      if (essence !== 'text/event-stream') {
+        discard(response)
+        const got = essence || 'no content type'
+        return giveUp(new TypeError(`cellquery: ${this.path} sent ${got}, not text/event-stream`))
+      }
+      const { noStore } = freshnessOf(response.headers.get('cache-control'), null)
+      listener.opened(this.lastId !== '', noStore)
+      const feed = createEventParser(
+        this.path,
+        this.limit,
+        (block) => signal.aborted || this.deliver(block, listener),
+        (delay) => (this.delay = delay),
+      )
+      for await (const chunk of chunksOf(response)) {
+        if (signal.aborted) return
+        failures = 0
+        try {
+          feed(chunk)
+        } catch (error) {
+          return giveUp(error)
+        }
+      }
+      if (!signal.aborted) waitToRetry(this.delay, signal, () => this.open(signal, listener))
+    }
+    listen().catch((error: unknown) => {
+      if (!this.options.fetch && !isAddressable(this.path, this.options)) return giveUp(error)
+      const again = (): void => this.open(signal, listener, failures)
+      retryLater(error, ++failures, { signal, listener, atLeast: this.delay }, again)
+    })
+  }
+
+  private get limit(): number {
+    return this.options.maxEventSize ?? DEFAULT_MAX_EVENT_SIZE
+  }
+
+  private async request(signal: AbortSignal): Promise<Response> {
+    const url = urlOf(this.path, this.options)
+    const headers: Record<string, string> = { accept: 'text/event-stream' }
+    // A header holds bytes, and the standard has this one in UTF-8.
+    const id = Array.from(new TextEncoder().encode(this.lastId), (byte) =>
+      String.fromCharCode(byte),
+    )
+    if (id.length > 0) headers['last-event-id'] = id.join('')
+    const response = await send(url, { signal, cache: 'no-store', headers }, this.options)
+    if (!response.ok) throw await failureOf(response, url, this.limit)
+    return response
+  }
+
+  private deliver({ id = this.lastId, type = 'message', data }: Block, listener: Listener): void {
+    const { events, parse } = this.options
+    this.lastId = id
+    if (data === undefined || (events && !events.includes(type))) return
+    // Servers send empty events to keep a connection open.
+    if (!parse && !data.trim()) return
+    listener.received(() => (parse ? parse(data) : this.parse(data)), { type, id })
+  }
+
+  private parse(text: string): unknown {
+    try {
+      return JSON.parse(text)
+    } catch (cause) {
+      if (!/^\s*[[{]/.test(text)) return text
+      throw new SyntaxError(
+        `cellquery: an event from ${this.path} is broken JSON. For plain text, pass parse: String`,
+        { cause },
+      )
+    }
+  }
+}

@@ -1,0 +1,162 @@
+import { lookup } from '../../core/features/caches.js'
+import type { Unsubscriber } from '../../core/features/events.js'
+import { expire } from '../../core/writes/invalidate.js'
+import type { ExpirationOptionFunction } from '../../core/options.js'
+import { entryOf, type Store } from '../../core/cells/store.js'
+import { transact } from '../../core/cells/transaction.js'
+import { guard, noop, soon } from '../../core/support/util.js'
+import type { Connection, Listener, LiveEvent } from './connection.js'
+import { writeLive } from './live-write.js'
+import { watchKey } from './watch-key.js'
+
+/** The options of `live` that apply to any source. */
+export interface FeedOptions<T = unknown, Data = T> {
+  /** Gives the key's next value. Without it, each event is the whole value. */
+  readonly reduce?: ((current: T | undefined, data: Data, event: LiveEvent) => T) | undefined
+  /** Milliseconds fresh after an event. By default an event leaves the expiry as it was. */
+  readonly expiration?: ExpirationOptionFunction<T> | undefined
+  /** Called each time the source connects. */
+  readonly onOpen?: (() => unknown) | undefined
+  /** Hears every failure. Without it, those that no reconnection will mend go to `reportError`. */
+  readonly onError?: ((error: unknown) => unknown) | undefined
+}
+
+/** Past this many events waiting for one request, a new request is the cheaper way to catch up. */
+const MAX_WAITING = 10_000
+
+/** Ties a connection to the watchers of a key, and orders its events with the key's requests. */
+export class Feed implements Listener {
+  private readonly store: Store
+  private readonly key: string
+  private readonly connection: Connection
+  private readonly options: FeedOptions
+  private controller: AbortController | undefined
+  private stopped = false
+  private hasOpened = false
+  private noStore = false
+  /** When the value was last updated, as of the last time that the connection closed. */
+  private leftAt: number | undefined
+  private waiting: { data: unknown; event: LiveEvent }[] = []
+  private awaited: Promise<unknown> | undefined
+
+  constructor(store: Store, key: string, connection: Connection, options: FeedOptions) {
+    this.store = store
+    this.key = key
+    this.connection = connection
+    this.options = options
+  }
+
+  start(): Unsubscriber {
+    // A microtask later, so that a watcher that is replaced at once keeps the connection.
+    const changed = (): void => soon(() => this.follow())
+    const restart = (): void => {
+      this.waiting = []
+      this.hasOpened = false
+      this.close()
+      this.connection.reset(true)
+      changed()
+    }
+    const unwatch = watchKey(this.store, this.key, changed)
+    this.store.cleaners.add(restart)
+    changed()
+    return () => {
+      this.stopped = true
+      unwatch()
+      this.store.cleaners.delete(restart)
+      restart()
+    }
+  }
+
+  opened(resumed: boolean, noStore = false): void {
+    this.noStore = noStore
+    if (this.hasOpened && !resumed && this.store.entries.get(this.key)?.state.data) this.catchUp()
+    this.hasOpened = true
+    guard(() => this.options.onOpen?.())
+  }
+
+  received(read: () => unknown, event: LiveEvent): void {
+    this.attempt(() => {
+      const data = read()
+      if (this.waiting.push({ data, event }) > MAX_WAITING) this.catchUp()
+    })
+    this.drain()
+  }
+
+  failed(error: unknown, retrying: boolean): void {
+    const { onError } = this.options
+    guard(() => {
+      if (onError) onError(error)
+      else if (!retrying) throw error
+    })
+  }
+
+  private follow(): void {
+    const entry = this.store.entries.get(this.key)
+    if (this.stopped || !entry?.watchedCell) return this.close()
+    if (this.controller) return
+    // The events since it closed fit only the value of that time, not one fetched later.
+    const { data, request } = entry.state
+    if (!data || request || data.updatedAt !== this.leftAt) this.connection.reset(false)
+    this.controller = new AbortController()
+    this.connection.open(this.controller.signal, this)
+  }
+
+  private close(): void {
+    const { controller } = this
+    if (!controller) return
+    this.controller = undefined
+    this.leftAt = this.store.entries.get(this.key)?.state.data?.updatedAt
+    controller.abort()
+  }
+
+  /** Invalidates the key in this tab. A request that starts now covers every event so far. */
+  private catchUp(): void {
+    this.waiting = []
+    void transact(this.store, () => expire(this.store, this.key))?.catch(noop)
+  }
+
+  /**
+   * A whole value replaces a request in flight, like any write. A change must wait for the answer,
+   * which may be older than it, and which it cannot stand in for:
+   *
+   *     request   |------------| answer
+   *     events        a    b    a b  reduced onto the answer
+   */
+  private drain(): void {
+    const { store, key, options } = this
+    if (this.waiting.length === 0) return
+    transact(store, () => {
+      const entry = entryOf(store, key)
+      while (this.waiting.length > 0) {
+        const found = lookup(entry)
+        const { request, data: current, failure } = entry.state
+        const blocker = request?.outcome.promise ?? (found?.foreign ? found.promise : undefined)
+        if (options.reduce && blocker) return this.drainAfter(blocker)
+
+        const { data, event } = this.waiting.shift()!
+        // A change alone would pass for the whole of a value that is yet to be fetched.
+        if (options.reduce && !current && (failure || entry.demand)) continue
+        this.attempt(() => {
+          const next = options.reduce ? options.reduce(current?.value, data, event) : data
+          writeLive(entry, next, options.expiration, this.noStore)
+        })
+      }
+    })
+  }
+
+  private drainAfter(blocker: Promise<unknown>): void {
+    if (blocker === this.awaited) return
+    this.awaited = blocker
+    const proceed = (): void => this.drain()
+    void blocker.then(proceed, proceed)
+  }
+
+  /** One bad event costs only itself. */
+  private attempt(action: () => void): void {
+    try {
+      action()
+    } catch (error) {
+      this.failed(error, false)
+    }
+  }
+}

@@ -1,0 +1,37 @@
+import type { Entry } from '../../core/cells/entry.js'
+import { emit } from '../../core/features/events.js'
+import type { ExpirationOptionFunction } from '../../core/options.js'
+import { refuse } from '../../core/support/refuse.js'
+import { share } from '../../core/support/structural-sharing.js'
+import { clockTime, lastStamp, recordStamp } from '../../core/features/tab-clock.js'
+import { isThenable } from '../../core/support/util.js'
+import { createData, overwrite, tagsFor } from '../../core/writes/write.js'
+
+/**
+ * Stores what an event made of a key. Other tabs are not told: each has its own connection, and
+ * would apply the event twice. Call it inside a transaction.
+ */
+export function writeLive(
+  entry: Entry,
+  next: unknown,
+  expiration: ExpirationOptionFunction | undefined,
+  noStore: boolean,
+): void {
+  if (isThenable(next)) refuse('reduce or parse', 'a function that returns a value, not a promise')
+  const { store, key } = entry
+  const { settings, tabClock } = store
+  const old = entry.state.data
+  const value = old && settings.structuralSharing ? share(old.value, next) : next
+  const hints = noStore ? { ...old?.hints, noStore } : old?.hints
+  const data = expiration
+    ? createData(value, expiration(value), hints)
+    : { ...createData(value, 0, hints, old?.expiresAt), invalidated: !!old?.invalidated }
+  const tags = entry.tags ? undefined : tagsFor(value, settings.tags)
+  if (tabClock) {
+    // So that an answer which another tab asked for before this event does not undo it.
+    const time = Math.max(clockTime(), lastStamp(tabClock, key).time) + 2
+    recordStamp(tabClock, key, { time, tab: tabClock.tab })
+  }
+  emit(store, key, 'hydrated', value)
+  overwrite(entry, data, tags)
+}

@@ -1,0 +1,51 @@
+import type { Unsubscriber } from '../../core/features/events.js'
+import type { Query } from '../../core/query.js'
+import type { Key } from '../../core/query-key.js'
+import { refuse } from '../../core/support/refuse.js'
+import { storeOf } from '../../core/cells/store.js'
+import { isFunction } from '../../core/support/util.js'
+import { checkKey, isString, isStrings } from '../../core/support/validate.js'
+import type { Connection, LiveEvent } from './connection.js'
+import { checkEndpoint } from '../fetcher/endpoint.js'
+import { EventStream, type EventStreamOptions } from './event-stream.js'
+import { A_FUNCTION, aLimitIn, expectOptions } from '../fetcher/expectations.js'
+import { Feed, type FeedOptions } from './feed.js'
+import { fromFactory, fromIterable, isAsyncIterable, type IterableFactory } from './iterables.js'
+
+export type { LiveEvent }
+
+/** The URL of server-sent events, a function that makes an async iterable, or such an iterable. */
+export type LiveSource<Data = unknown> = string | URL | IterableFactory<Data> | AsyncIterable<Data>
+
+/** Options of `live`. */
+export interface LiveOptions<T = unknown, Data = T>
+  extends FeedOptions<T, Data>, EventStreamOptions<Data> {}
+
+/** Feeds a key from a source of events whenever the key is watched. Returns how to stop for good. */
+export function live<T = unknown, Data = T>(
+  query: Query,
+  key: Key<T>,
+  source: LiveSource<Data>,
+  options: LiveOptions<T, Data> = {},
+): Unsubscriber {
+  const store = storeOf(query)
+  checkKey(key)
+  checkEndpoint(options)
+  expectOptions(options, {
+    reduce: A_FUNCTION,
+    expiration: A_FUNCTION,
+    parse: A_FUNCTION,
+    onOpen: A_FUNCTION,
+    onError: A_FUNCTION,
+    events: [isStrings, 'an array of event names'],
+    maxEventSize: aLimitIn('characters'),
+  })
+  return new Feed(store, key, connectionTo(source, options), options as FeedOptions).start()
+}
+
+function connectionTo(source: LiveSource, options: EventStreamOptions<unknown>): Connection {
+  if (isString(source) || source instanceof URL) return new EventStream(String(source), options)
+  if (isAsyncIterable(source)) return fromIterable(source)
+  if (isFunction(source)) return fromFactory(source)
+  return refuse('source', 'a URL, an async iterable, or a function that returns one')
+}

@@ -1,0 +1,72 @@
+import { useContext, useMemo, useState, useSyncExternalStore, type ReactNode } from 'react'
+import { storeOf, type Store } from '../../core/cells/store.js'
+import { mute } from '../../core/cells/transaction.js'
+import { noop } from '../../core/support/util.js'
+import { checkState, type DehydratedState } from '../../ssr/format.js'
+import { receiverOf } from '../../ssr/receiver.js'
+import { remember } from '../../ssr/remember.js'
+import { servedState } from '../../ssr/served.js'
+import { Context, useQueryInstance, type ContextValue, type QueryInstance } from '../context.js'
+import type { Served } from '../observer.js'
+
+/** The props of `QueryHydration`. */
+export interface QueryHydrationProps extends QueryInstance {
+  /** What `dehydrate` or `deserialize` returned. Without one, the children render as they are. */
+  readonly state: DehydratedState | null | undefined
+  readonly children?: ReactNode
+}
+
+type ServingContext = ContextValue & Served
+
+/** The states that each instance has been given. Rendering one again must not undo a `forget`. */
+const applied = /* @__PURE__ */ new WeakMap<Store, WeakSet<DehydratedState>>()
+
+function apply(store: Store, state: DehydratedState, inPage: boolean): void {
+  const seen = applied.get(store) ?? new WeakSet()
+  if (seen.has(state)) return
+  checkState(state)
+  applied.set(store, seen.add(state))
+  const receiver = receiverOf(store)
+  const arrival = receiver.date(state, inPage)
+  // A state from before `clear` may be a signed-out user's.
+  const cleared = inPage ? store.epoch > 0 : arrival.earliest < receiver.clearedAt
+  if (!cleared) mute(store, () => receiver.take(state, arrival))
+  if (inPage) remember(store, state, true)
+}
+
+/** The context for the children: they hydrate with this state, whatever other ones say of its keys. */
+function serving(outer: ServingContext, own: Store, state: DehydratedState): ServingContext {
+  const entries = new Map(state.entries.map((entry) => [entry.key, entry]))
+  return {
+    ...outer,
+    serverState(store, key) {
+      const entry = store === own && entries.get(key)
+      return entry ? servedState(entry, state.time) : outer.serverState?.(store, key)
+    },
+  }
+}
+
+const subscribe = (): (() => void) => noop
+
+/** Whether this render is on the server or hydrates. The snapshot is constant, so none follows it. */
+function useIsInPage(): boolean {
+  let inPage = false
+  useSyncExternalStore(subscribe, noop, () => void (inPage = true))
+  return inPage
+}
+
+/** Gives the hooks below a server's values before they render. A Server Component can render it. */
+export function QueryHydration({ state, query, children }: QueryHydrationProps): ReactNode {
+  const store = storeOf(useQueryInstance({ query }))
+  const outer = useContext(Context)
+  const inPage = useIsInPage()
+  if (state !== undefined && state !== null) apply(store, state, inPage)
+
+  // A new context value would make React drop the HTML of boundaries that have yet to hydrate.
+  const [inHtml] = useState(inPage ? state : undefined)
+  const value = useMemo(
+    () => (inHtml ? serving(outer, store, inHtml) : outer),
+    [outer, store, inHtml],
+  )
+  return <Context value={value}>{children}</Context>
+}

@@ -1,0 +1,43 @@
+import { useEffect, useState, type ReactNode } from 'react'
+import { storeOf } from '../../core/cells/store.js'
+import { invalid, isBoolean, isString } from '../../core/support/validate.js'
+import { checkHookOptions, Context, type ContextValue } from '../context.js'
+import { syncTabs } from './sync-tabs.js'
+import { useOwnQuery } from './use-own-query.js'
+
+/** The props of `QueryProvider`. The options among them are defaults for the hooks below. */
+export interface QueryProviderProps extends ContextValue {
+  /** The channel on which to sync tabs, or `false` for none. Default `'query'`. */
+  readonly broadcast?: string | boolean | undefined
+  readonly children?: ReactNode
+}
+
+function sameFields(a: object, b: object): boolean {
+  const fields = { ...a, ...b }
+  return (Object.keys(fields) as never[]).every((name) => Object.is(a[name], b[name]))
+}
+
+/** Gives the hooks below an instance, its own if none is given, and syncs it with other tabs. */
+export function QueryProvider({
+  broadcast = true,
+  children,
+  ...options
+}: QueryProviderProps): ReactNode {
+  checkHookOptions(options)
+  if (!isString(broadcast) && !isBoolean(broadcast)) invalid('channel', broadcast)
+  const query = useOwnQuery(options.query)
+  storeOf(query)
+
+  // A new context value renders every hook below, so it changes only when a field does.
+  const next = { ...options, query }
+  const [value, setValue] = useState(next)
+  if (!sameFields(value, next)) setValue(next)
+
+  useEffect(() => {
+    return broadcast === false
+      ? undefined
+      : syncTabs(query, isString(broadcast) ? broadcast : 'query')
+  }, [query, broadcast])
+
+  return <Context value={value}>{children}</Context>
+}

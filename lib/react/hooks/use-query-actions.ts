@@ -1,0 +1,33 @@
+import { useMemo } from 'react'
+import type { Options } from '../../core/options.js'
+import type { Key } from '../../core/query-key.js'
+import { storeOf } from '../../core/cells/store.js'
+import { checkKey } from '../../core/support/validate.js'
+import { createActions, type QueryActions } from '../../signals/consumers/actions.js'
+import { useHookOptions, type QueryInstance } from '../context.js'
+import { useLatest } from '../use-latest.js'
+
+/** The options of `useQueryActions`, which its `refetch` uses. */
+export interface QueryActionsOptions<T = unknown>
+  extends Omit<Options<T>, 'signal'>, QueryInstance {}
+
+/** The actions of a key, stable for as long as the key is. Never fetches or renders by itself. */
+export function useQueryActions<T = unknown>(
+  key: Key<T>,
+  options?: QueryActionsOptions<T>,
+): QueryActions<T> {
+  checkKey(key)
+  const settings = useHookOptions(options)
+  const store = storeOf(settings.query)
+  const latest = useLatest(settings)
+  return useMemo(
+    () =>
+      createActions(store, {
+        key,
+        get options() {
+          return latest.current
+        },
+      }) as QueryActions<T>,
+    [store, key, latest],
+  )
+}

@@ -1,0 +1,39 @@
+import { mutate, type MutationValue } from '../../core/writes/mutate.js'
+import { merge, type MutateOptions, type Options } from '../../core/options.js'
+import { read } from '../../core/requests/read.js'
+import { forget } from '../../core/writes/remove.js'
+import type { Store } from '../../core/cells/store.js'
+import { quietly } from '../../core/support/util.js'
+import { checkOptions } from '../../core/support/validate.js'
+import type { ConsumerOptions } from './options.js'
+
+/** What can be done to a consumer's key. */
+export interface QueryActions<T = unknown> {
+  /** Fetches anew, in place of any request in flight. Its rejection may be ignored. */
+  readonly refetch: (options?: Options<T>) => Promise<T>
+  /** Writes to the key, as `query.mutate` does. */
+  readonly mutate: (value: MutationValue<T>, options?: MutateOptions<T>) => Promise<T>
+  /** Removes the key's value. */
+  readonly forget: () => Promise<void>
+}
+
+/** The actions of a consumer, on whatever key and with whatever options it has when they are called. */
+export function createActions(
+  store: Store,
+  consumer: { readonly key: string | null; readonly options: ConsumerOptions },
+): QueryActions {
+  const onKey = (action: (key: string) => Promise<unknown>): Promise<unknown> =>
+    consumer.key === null
+      ? Promise.reject(new Error('cellquery: the key is null'))
+      : action(consumer.key)
+
+  return {
+    refetch(options) {
+      checkOptions(options)
+      const given = merge({ ...consumer.options, signal: undefined } as Options, options)
+      return quietly(onKey((key) => read(store, key, { ...given, fresh: true })))
+    },
+    mutate: (value, options) => onKey((key) => mutate(store, key, value, options)),
+    forget: () => forget(store, consumer.key ?? []),
+  }
+}

@@ -1,0 +1,81 @@
+import { computed, untracked, type ReadonlySignal } from '@preact/signals-core'
+import { cellOf } from '../../core/cells/cell.js'
+import type { Query } from '../../core/query.js'
+import { storeOf } from '../../core/cells/store.js'
+import { checkConsumerOptions } from '../consumers/options.js'
+import { follow, type MaybeDisposable } from '../views/follow.js'
+import { keySignal, type KeySource } from '../views/key-source.js'
+import { checkNext, lookAhead, type PagesOptions } from './next-key.js'
+import { NO_PAGES } from './page-chain.js'
+import { PageList } from './page-list.js'
+
+/** A growing list of pages. It fetches while any of its signals is watched. */
+export type SignalPages<T = unknown> = MaybeDisposable & {
+  /** The pages loaded so far, in order, with optimistic updaters applied. */
+  readonly pages: ReadonlySignal<readonly T[]>
+  /** `next` gives a key for the last page. */
+  readonly hasMore: ReadonlySignal<boolean>
+  /** The first page has no value, and a request is in flight or about to start. */
+  readonly isLoading: ReadonlySignal<boolean>
+  /** `loadMore` is under way. */
+  readonly isLoadingMore: ReadonlySignal<boolean>
+  /** Pages of the list are being fetched anew. */
+  readonly isRefetching: ReadonlySignal<boolean>
+  /** Why a page failed to load, or what `next` threw. */
+  readonly error: ReadonlySignal<unknown>
+  /** Adds the next page, and resolves with the list. Its rejection may be ignored. */
+  readonly loadMore: () => Promise<readonly T[]>
+  /** Fetches the pages anew, in order, and shows them together. Its rejection may be ignored. */
+  readonly refetch: () => Promise<readonly T[]>
+  /** Stops fetching for good. The signals go on showing the cache. */
+  readonly dispose: () => void
+}
+
+/** Follows a list from its first key, fixed or reactive. Each page is an ordinary cache entry. */
+export function createPages<T = unknown>(
+  query: Query,
+  firstKey: KeySource<T>,
+  options: PagesOptions<T>,
+): SignalPages<T> {
+  const store = storeOf(query)
+  checkConsumerOptions(options)
+  checkNext(options)
+  const currentKey = keySignal(firstKey as KeySource)
+  // The list sees to background fetches. This consumer only queries the first page on arrival.
+  const consumer = { options: options as PagesOptions, refresh: () => undefined }
+
+  const first = computed(() =>
+    currentKey.value === null ? undefined : cellOf(store, currentKey.value),
+  )
+  // `clear` gives every cell a new state.
+  const epoch = computed(() => (first.value?.source.value, store.epoch))
+  const target = computed(() => {
+    const cell = (epoch.value, first.value)
+    return cell && untracked(() => new PageList(cell, consumer, false))
+  })
+
+  const { field, content, isLoading, disposal } = follow({
+    store,
+    consumer,
+    target,
+    keepPrevious: options.keepPrevious,
+    cellOf: (list) => list.chain.first,
+    contentOf: ({ chain: { shown } }) => (shown.value.pages.length > 0 ? shown.value : undefined),
+    onActive: (list) => list.activate(),
+  })
+  const ahead = computed(() =>
+    lookAhead(consumer.options.next, target.value?.chain.shown.value ?? NO_PAGES),
+  )
+
+  return {
+    pages: field(() => (content.value ?? NO_PAGES).pages),
+    hasMore: field(() => ahead.value.hasMore),
+    isLoading,
+    isLoadingMore: field(() => target.value?.isLoadingMore.value ?? false),
+    isRefetching: field(() => target.value?.isRefetching.value ?? false),
+    error: field(() => (target.value?.chain.failure.value ?? ahead.value.failure)?.value),
+    loadMore: () => target.peek()?.loadMore() ?? Promise.resolve(NO_PAGES.pages),
+    refetch: () => target.peek()?.refetch() ?? Promise.resolve(NO_PAGES.pages),
+    ...disposal,
+  } as SignalPages<T>
+}
