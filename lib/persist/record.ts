@@ -1,4 +1,4 @@
-import { stringify, unflatten } from 'devalue'
+import { encodeValue, reviveValue, type ParsedValue } from '../core/support/codec.js'
 import { NEVER, type Data } from '../core/cells/state.js'
 import { isStrings } from '../core/support/validate.js'
 import type { Policy } from './options.js'
@@ -36,8 +36,8 @@ export function encode(key: string, { data, tags }: Snapshot, { version }: Polic
   const { updatedAt, expiresAt, invalidated } = data
   const header: Header = { format: FORMAT, version, updatedAt, expiresAt, tags, invalidated }
   try {
-    // devalue's output is JSON already, so it goes in as it is, without a second round of escapes.
-    return `${JSON.stringify(header).slice(0, -1)},"value":${stringify(data.value)}}`
+    // The encoded value is JSON already, so it goes in as it is, without a second round of escapes.
+    return `${JSON.stringify(header).slice(0, -1)},"value":${encodeValue(data.value)}}`
   } catch (cause) {
     const reason = cause instanceof Error ? `: ${cause.message}` : ''
     throw new Error(`cellquery: cannot store the value of ${JSON.stringify(key)}${reason}`, {
@@ -52,7 +52,7 @@ export function encode(key: string, { data, tags }: Snapshot, { version }: Polic
  */
 export function decode(key: string, text: string, policy: Policy): Snapshot | 'outdated' | 'newer' {
   try {
-    const record = JSON.parse(text) as Header & { value: Parameters<typeof unflatten>[0] }
+    const record = JSON.parse(text) as Header & { value: ParsedValue }
     const { format, version, updatedAt, expiresAt, tags, invalidated } = record
     if (!isTime(updatedAt)) throw new TypeError('It has no date')
     if (isTooOld(updatedAt, policy)) return 'outdated'
@@ -65,7 +65,7 @@ export function decode(key: string, text: string, policy: Policy): Snapshot | 'o
     // If the clock was set back, the value gets no more freshness than it was given.
     const ahead = Math.max(0, updatedAt - Date.now())
     const data: Data = {
-      value: unflatten(record.value),
+      value: reviveValue(record.value),
       updatedAt: updatedAt - ahead,
       expiresAt: expiresAt === NEVER ? NEVER : Math.max(-NEVER, expiresAt - ahead),
       invalidated: invalidated === true,

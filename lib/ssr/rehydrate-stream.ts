@@ -1,4 +1,4 @@
-import { unflatten } from 'devalue'
+import { reviveValue } from '../core/support/codec.js'
 import { subscribeAll } from '../core/features/events.js'
 import { hearSelectors } from '../core/hooks.js'
 import { News } from '../core/news.js'
@@ -39,7 +39,7 @@ export function rehydrateStream(query: Query, options?: RehydrateStreamOptions):
   }
 
   const receive = ([, arrivedAt, flat, late]: ValueParcel): void => {
-    const state: unknown = unflatten(flat)
+    const state: unknown = reviveValue(flat)
     checkState(state)
     for (const entry of state.entries) {
       if (served.has(entry.key)) continue

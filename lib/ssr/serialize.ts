@@ -1,4 +1,4 @@
-import { parse, stringify } from 'devalue'
+import { decodeValue, encodeValue } from '../core/support/codec.js'
 import { refuse } from '../core/support/refuse.js'
 import { isString } from '../core/support/validate.js'
 import { checkState, type DehydratedEntry, type DehydratedState } from './format.js'
@@ -7,7 +7,7 @@ import { checkState, type DehydratedEntry, type DehydratedState } from './format
 export function serialize(state: DehydratedState): string {
   checkState(state)
   try {
-    return stringify(state)
+    return encodeValue(state)
   } catch (error) {
     state.entries.forEach(checkValue)
     throw error
@@ -16,7 +16,7 @@ export function serialize(state: DehydratedState): string {
 
 function checkValue({ key, value }: DehydratedEntry): void {
   try {
-    stringify(value)
+    encodeValue(value)
   } catch (cause) {
     const { message = cause, path = '' } = Object(cause) as { message?: unknown; path?: string }
     throw new TypeError(
@@ -33,7 +33,7 @@ export function deserialize(text: string): DehydratedState {
   if (!isString(text)) refuse('text', expected)
   let state: unknown
   try {
-    state = parse(text)
+    state = decodeValue(text)
   } catch (cause) {
     refuse('text', expected, { cause })
   }

@@ -29,6 +29,39 @@ test('a Buffer takes no other part of its pool along', () => {
   expect(Buffer.from(value.buffer).toString()).toBe('ours')
 })
 
+const padded = () => new TextEncoder().encode('private!visible!private!')
+
+test.each([
+  ['a subarray', () => padded().subarray(8, 16)],
+  ['a subarray from the start', () => padded().slice(8).subarray(0, 8)],
+  ['an Int16Array', () => new Int16Array(padded().buffer, 8, 4)],
+  ['a BigUint64Array', () => new BigUint64Array(padded().buffer, 8, 1)],
+  ['a DataView', () => new DataView(padded().buffer, 8, 8)],
+  [
+    'a view of shared memory',
+    () => Object.assign(new Uint8Array(new SharedArrayBuffer(24)), padded()).subarray(8, 16),
+  ],
+])('of %s, only the bytes in view are written, wherever it is', (_, make) => {
+  const view = make()
+  const text = textOf('k', { list: [view], map: new Map([[make(), new Set([view])]]) })
+  const [{ value }] = deserialize(text).entries
+  const [[key, [member]]] = value.map
+  expect(member).toBe(value.list[0])
+  for (const copy of [key, member]) {
+    expect(copy.constructor).toBe(view.constructor)
+    expect(copy.byteLength).toBe(8)
+    expect(Buffer.from(copy.buffer).toString()).toBe('visible!')
+  }
+})
+
+test('an empty view takes nothing along, and whole views still share their buffer', () => {
+  const { buffer } = padded()
+  const views = [padded().subarray(3, 3), new Uint8Array(buffer), new DataView(buffer)]
+  const [empty, bytes, data] = deserialize(textOf('k', views)).entries[0].value
+  expect(empty.buffer.byteLength).toBe(0)
+  expect(bytes.buffer).toBe(data.buffer)
+})
+
 test.each(HOSTILE)('%j is safe as a key, a value, a field and a tag', (string) => {
   const value = { [`${string}.`]: string }
   const text = textOf(string, value)
