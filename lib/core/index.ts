@@ -20,6 +20,7 @@ export type {
   MutateOptions,
   Options,
 } from './options.js'
+export { setEnvironment, type Environment } from './support/environment.js'
 export type { Query } from './query.js'
 export { queryKey, type Key } from './query-key.js'
 export type { Selector } from './writes/selectors.js'

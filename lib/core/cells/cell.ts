@@ -56,25 +56,35 @@ export class TimedComputed<T> extends Computed<T> {
 
 /** A cell. Each field is made on first use and holds the cell, which keeps the entry in place. */
 export class KeyCell implements Cell {
-  declare readonly entry: Entry
-  /** The key's one state signal. */
-  declare readonly source: Signal<State>
+  declare readonly ownEntry: Entry
+  declare readonly ownSource: Signal<State>
+  declare disowned?: boolean
   declare private fields: Partial<Record<keyof Cell, ReadonlySignal<unknown>>> | undefined
 
   constructor(entry: Entry) {
-    this.entry = entry
-    this.source = signal((entry.record = entry.state), {
+    this.ownEntry = entry
+    this.ownSource = signal((entry.record = entry.state), {
       watched: () => {
         entry.watchedCell = this
         entry.store.onWatch?.(entry.key)
       },
       unwatched: () => {
         entry.watchedCell = undefined
-        weaken(this)
+        weakenSoon(this)
         touch(entry)
         entry.store.onWatch?.(entry.key)
       },
     })
+  }
+
+  /** The key's entry. */
+  get entry(): Entry {
+    return this.current().ownEntry
+  }
+
+  /** The key's one state signal. */
+  get source(): Signal<State> {
+    return this.current().ownSource
   }
 
   get value(): Cell['value'] {
@@ -137,9 +147,14 @@ export class KeyCell implements Cell {
     return this
   }
 
+  /** This cell; or, if `weaken` had to disown it, the one that its key has now. */
+  private current(): KeyCell {
+    return this.disowned ? cellOf(this.ownEntry.store, this.ownEntry.key) : this
+  }
+
   private field<T>(name: keyof Cell, derive: (state: State) => T): ReadonlySignal<T> {
-    const { source } = this
     return ((this.fields ??= {})[name] ??= computed(() => {
+      const { source } = this
       const value = derive(source.peek())
       // To signals, NaN differs from itself. So while that is the value, wait only for it to go.
       const trigger = Number.isNaN(value)
@@ -167,20 +182,34 @@ export function cellOf(store: Store, key: string): KeyCell {
   let cell = entry.cellRef?.deref()
   if (!cell) {
     entry.cellRef = cell = new KeyCell(entry)
-    // Most cells are watched straight away, and then need no weak reference, which is costly.
-    if (store.newCells.push(cell) === 1) soon(() => store.newCells.splice(0).forEach(weaken))
+    weakenSoon(cell)
   }
   return cell
 }
 
+/** Most cells are watched straight away, and then need no weak reference, which is costly. */
+function weakenSoon(cell: KeyCell): void {
+  const { idleCells } = cell.ownEntry.store
+  if (idleCells.push(cell) === 1) soon(() => idleCells.splice(0).forEach(weaken))
+}
+
 /** Lets a cell be freed while nothing watches it. */
 function weaken(cell: KeyCell): void {
-  const { entry } = cell
+  const entry = cell.ownEntry
   if (entry.cellRef !== cell || entry.watchedCell) return
-  entry.cellRef = new WeakRef(cell)
-  // One registry per store: it holds entries, so a shared one would keep dropped instances.
-  entry.store.finalizer ??= new FinalizationRegistry(release)
-  entry.store.finalizer.register(cell, entry)
+  if (globalThis.WeakRef && globalThis.FinalizationRegistry) {
+    entry.cellRef = new WeakRef(cell)
+    // One registry per store: it holds entries, so a shared one would keep dropped instances.
+    entry.store.finalizer ??= new FinalizationRegistry(release)
+    entry.store.finalizer.register(cell, entry)
+  } else {
+    // React Native may lack them, so the entry disowns the cell. If someone still holds it, this
+    // last change makes its fields look again, and they find the key's next cell.
+    cell.disowned = true
+    entry.cellRef = undefined
+    cell.ownSource.value = { ...entry.state }
+    release(entry)
+  }
 }
 
 function release(entry: Entry): void {

@@ -16,8 +16,8 @@ export function commit(entry: Entry, next: State): void {
 
   const cell = entry.watchedCell ?? entry.cellRef?.deref()
   entry.record = (!cell && !next.failure && !isBusy(next) && next.data) || next
-  if (cell && store.muted) store.outbox.push(() => (cell.source.value = entry.state))
-  else if (cell) cell.source.value = next
+  if (cell && store.muted) store.outbox.push(() => (cell.ownSource.value = entry.state))
+  else if (cell) cell.ownSource.value = next
   if (next.request !== previous.request) mirrorRequest(entry, next.request)
 }
 

@@ -26,7 +26,7 @@ export class Entry implements Link {
   declare readonly key: string
   /** The state; or, while it has nothing but a value and there is no cell, only that. */
   declare record: State | Data
-  /** Milliseconds after the store was made: a small integer takes less room than a timestamp. */
+  /** Milliseconds after the store's first use: a small integer takes less room than a timestamp. */
   declare usedAt: number
 
   declare tags?: readonly string[] | undefined

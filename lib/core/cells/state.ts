@@ -21,6 +21,10 @@ export interface Hints {
 export interface Data extends Box {
   readonly expiresAt: number
   readonly updatedAt: number
+  /** For a value made by editing another: the `updatedAt` of the one that was read from the source. */
+  readAt?: number
+  /** Orders values read within one millisecond. An edit keeps it. */
+  serial?: number
   hints?: Hints | undefined
   /** Made on first use, so that repeated reads share it. */
   promise: Promise<unknown> | undefined

@@ -34,8 +34,8 @@ export interface Store extends Link {
   /** Signal writes go to the outbox too, because a framework is rendering. */
   muted?: boolean | undefined
 
-  /** When the store was made. */
-  readonly bornAt: number
+  /** When a key was first used. Making a store must not read the clock: Next.js prerenders that. */
+  firstUsedAt?: number
   /** The entry used last. */
   newest?: Entry
   /** How many entries have a value or an error. */
@@ -54,8 +54,8 @@ export interface Store extends Link {
   /** The injected items cache, or else the one that `caches` made, if it has been called. */
   items?: Cache<ItemsCacheItem>
 
-  /** The cells made since the last microtask. */
-  readonly newCells: KeyCell[]
+  /** The cells made or left unwatched since the last microtask. */
+  readonly idleCells: KeyCell[]
   finalizer?: FinalizationRegistry<Entry>
   /** The cells whose `isExpired` is watched, each with the time at which it is to flip. */
   readonly timed: Map<KeyCell, number>
@@ -100,7 +100,6 @@ export function createStore(): Store {
     epoch: 0,
     depth: 0,
     outbox: [],
-    bornAt: Date.now(),
     occupied: 0,
     litter: 0,
     sweepAt: 0,
@@ -108,7 +107,7 @@ export function createStore(): Store {
     listeners: new Map(),
     taps: new Set(),
     relay: (event) => relay(store, event),
-    newCells: [],
+    idleCells: [],
     timed: new Map(),
     expiryTimerAt: Infinity,
     cleaners: new Set(),

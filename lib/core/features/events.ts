@@ -24,6 +24,12 @@ export type Unsubscriber = () => void
 /** Hears every event of an instance. */
 export type Tap = (key: string, event: QueryEvent | 'evicted' | 'cleared', detail: unknown) => void
 
+/** Edge runtimes have no `CustomEvent`, and React Native may have no `Event` either. */
+function createEvent(type: string, detail: unknown = null): CustomEvent {
+  if (globalThis.CustomEvent) return new CustomEvent(type, { detail })
+  return Object.assign(globalThis.Event ? new Event(type) : { type }, { detail }) as CustomEvent
+}
+
 /** Queues an event for the end of the transaction. One that nobody would hear is never made. */
 export function emit(store: Store, key: string, event: QueryEvent, detail?: unknown): void {
   if (store.settings.events || store.listeners.size > 0) {
@@ -31,8 +37,8 @@ export function emit(store: Store, key: string, event: QueryEvent, detail?: unkn
     store.outbox.push(() => {
       const name = `${event}:${key}`
       const { events } = store.settings
-      if (events) events.dispatchEvent(new CustomEvent(name, { detail }))
-      else if (store.listeners.has(name)) store.relay(new CustomEvent(name, { detail }))
+      if (events) events.dispatchEvent(createEvent(name, detail))
+      else if (store.listeners.has(name)) store.relay(createEvent(name, detail))
     })
   }
   tell(store, key, event, detail)
@@ -89,7 +95,7 @@ export function subscribe(
   store.settings.events?.addEventListener(name, store.relay)
 
   if (request) {
-    const message = new CustomEvent(name, { detail: request.outcome.promise })
+    const message = createEvent(name, request.outcome.promise)
     guard(() => untracked(() => listener(message)))
   }
 

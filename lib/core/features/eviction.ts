@@ -11,9 +11,13 @@ const SWEEP_CREDIT = 32
 /** Records a use. */
 export function touch(entry: Entry, now: number = Date.now()): void {
   const { store } = entry
-  entry.usedAt = Math.trunc(now - store.bornAt)
+  entry.usedAt = Math.trunc(now - (store.firstUsedAt ??= now))
   store.newest = entry
   if (store.settings.maxEntries < Infinity) moveToEnd(entry)
+}
+
+function lastUseOf({ store, usedAt }: Entry): number {
+  return (store.firstUsedAt ?? 0) + usedAt
 }
 
 /** Builds the ring, which only a cache with `maxEntries` keeps. */
@@ -32,7 +36,7 @@ export function tidy(store: Store): void {
     evict(store.newer as Entry)
   }
 
-  const now = store.bornAt + (newest?.usedAt ?? 0)
+  const now = newest ? lastUseOf(newest) : 0
   store.sweepDebt = Math.max(0, store.sweepDebt - SWEEP_CREDIT)
   const due = now >= store.sweepAt && store.sweepDebt === 0
   if (due || store.litter * 2 > store.entries.size) sweep(store, now)
@@ -89,7 +93,7 @@ function sweep(store: Store, now: number): void {
     const inCache = cached?.has(entry.key)
     if (inCache && (itemsCache || !data)) continue
 
-    const unusedSince = Math.max(store.bornAt + entry.usedAt, data?.expiresAt ?? -Infinity)
+    const unusedSince = Math.max(lastUseOf(entry), data?.expiresAt ?? -Infinity)
     const isEmpty = data ? inCache === false : !failure
     if (entry === store.newest || (!isEmpty && unusedSince + gcTime > now)) {
       earliest = Math.min(earliest, unusedSince)

@@ -1,7 +1,8 @@
 import { subscribe, type QueryEvent } from './events.js'
 import type { Query } from '../query.js'
 import type { Store } from '../cells/store.js'
-import { abortable, defer, noop } from '../support/util.js'
+import { abortable } from '../support/abort.js'
+import { defer, noop } from '../support/util.js'
 import { checkKey, checkOptions, invalid, isString } from '../support/validate.js'
 
 type Keys = Parameters<Query['next']>[0]

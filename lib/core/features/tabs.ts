@@ -16,7 +16,7 @@ import {
 import { transact } from '../cells/transaction.js'
 import { guard, noop } from '../support/util.js'
 import { isAmount, isString, isStrings } from '../support/validate.js'
-import { createData, overwrite, save } from '../writes/write.js'
+import { createData, markAsEdit, overwrite, save } from '../writes/write.js'
 
 /** A message between tabs. */
 export interface BroadcastPayload {
@@ -156,6 +156,7 @@ function receive(store: Store, clock: TabClock, message: unknown): void {
   // A value that crossed a later invalidation is expired, and the refetch goes on.
   const invalidated = !!envelope && envelope.time <= lastStamp(clock, key).invalidated
   const data = createData(value, freshFor, hints, invalidated ? undefined : envelope?.expiresAt)
+  if (event === 'mutated') markAsEdit(data, old)
   emit(store, key, event, value)
   // So does a request of ours that began after the one that this answers.
   const isOlder = fetched && request && (!envelope || clockTime(request.startedAt) > envelope.time)

@@ -6,7 +6,8 @@ import { detach, revalidate, start, stop } from './request.js'
 import { promiseOf } from '../cells/state.js'
 import { entryOf, type Store } from '../cells/store.js'
 import { transact } from '../cells/transaction.js'
-import { abortable, noop, quietly } from '../support/util.js'
+import { abortable, abortReason } from '../support/abort.js'
+import { noop, quietly } from '../support/util.js'
 import { checkKey, checkOptions } from '../support/validate.js'
 
 /** The `query` method. */
@@ -14,7 +15,7 @@ export function read(store: Store, key: string, options?: Options): Promise<unkn
   checkKey(key)
   checkOptions(options)
   const signal = options?.signal
-  if (signal?.aborted) return quietly(Promise.reject(signal.reason))
+  if (signal?.aborted) return quietly(Promise.reject(abortReason(signal)))
   const entry = entryOf(store, key)
   const promise = ask(entry, options, options?.fresh ?? store.settings.fresh)
   if (!signal) return promise

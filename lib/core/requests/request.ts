@@ -1,3 +1,4 @@
+import { abortWith } from '../support/abort.js'
 import { commit } from '../cells/commit.js'
 import type { Entry } from '../cells/entry.js'
 import { emit } from '../features/events.js'
@@ -70,7 +71,7 @@ export function detach(entry: Entry): Request | undefined {
 /** Aborts the signal of a request that is no longer live. */
 function cancel(request: Request, reason?: unknown): void {
   emit(request.entry.store, request.entry.key, 'aborted', reason)
-  controllerOf(request).abort(reason)
+  abortWith(controllerOf(request), reason)
 }
 
 /** Ends a detached request, if there is one, by giving its callers `value`. */

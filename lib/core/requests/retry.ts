@@ -1,3 +1,5 @@
+import { retryAfter } from './retry-after.js'
+import { isOffline, unwatchEnvironment, watchEnvironment } from '../support/environment.js'
 import { HttpError } from './http-error.js'
 import type { Options } from '../options.js'
 import { isFunction, MAX_DELAY } from '../support/util.js'
@@ -17,24 +19,25 @@ export function retryDelayFor(
     return isFunction(retryDelay) ? retryDelay(failures, error) || 0 : retryDelay
   }
 
-  // Seconds, or a date. The letter keeps `Date.parse` from finding a year in a bad number.
-  const header = headers?.get('retry-after') ?? ''
-  const asked = /[a-z]/i.test(header) ? Date.parse(header) - Date.now() : parseFloat(header) * 1000
-  if (asked > LONGEST_RETRY_AFTER) return undefined
-  if (asked >= 0) return asked
+  const asked = retryAfter(headers)
+  if (asked !== undefined) return asked > LONGEST_RETRY_AFTER ? undefined : asked
   return Math.min(500 * 2 ** failures, 30_000) * (1 - Math.random() / 4)
 }
 
-/** Calls `action` after `delay`, once the browser is online, unless `signal` aborts first. */
+/** Calls `action` after `delay`, once the app is online, unless `signal` aborts first. */
 export function waitToRetry(delay: number, signal: AbortSignal, action: () => void): void {
-  const stop = (): void => clearTimeout(timer)
-  const timer = setTimeout(
-    () => {
-      signal.removeEventListener('abort', stop)
-      if (globalThis.navigator?.onLine !== false) action()
-      else addEventListener('online', action, { once: true, signal })
+  const listener = {
+    wake(): void {
+      if (isOffline()) return watchEnvironment(listener)
+      stop()
+      action()
     },
-    Math.min(delay, MAX_DELAY),
-  )
+  }
+  const timer = setTimeout(() => listener.wake(), Math.min(delay, MAX_DELAY))
+  const stop = (): void => {
+    clearTimeout(timer)
+    unwatchEnvironment(listener)
+    signal.removeEventListener('abort', stop)
+  }
   signal.addEventListener('abort', stop)
 }

@@ -28,6 +28,8 @@ export function adviceFor(name: string, value: unknown): string {
     resolversCache: cache,
     events: 'an EventTarget',
     broadcast: 'a BroadcastChannel',
+    environment:
+      '{ isVisible, isOnline, subscribe }: three functions, of which subscribe returns what unsubscribes',
     gcTime: time,
     channel: 'the name of a BroadcastChannel, or false, as the broadcast prop',
     maxEntries: 'a count, 0 or more',

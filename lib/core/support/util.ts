@@ -70,24 +70,6 @@ export function rejectQuietly(deferred: Deferred, reason: unknown): void {
   deferred.reject(reason)
 }
 
-/** Follows `promise`, but rejects as soon as `signal` aborts, and then calls `onAbort`. */
-export function abortable<T>(
-  promise: Promise<T>,
-  signal: AbortSignal | undefined,
-  onAbort: () => void = noop,
-): Promise<T> {
-  if (!signal) return promise
-  return new Promise((resolve, reject) => {
-    const abort = (): void => {
-      reject(signal.reason)
-      onAbort()
-    }
-    void promise.then(resolve, reject).then(() => signal.removeEventListener('abort', abort))
-    if (signal.aborted) abort()
-    else signal.addEventListener('abort', abort)
-  })
-}
-
 /** Calls `action` in a microtask. Unlike `queueMicrotask`, fake timers leave this alone. */
 export function soon(action: () => unknown): void {
   void Promise.resolve().then(action)
@@ -102,3 +84,4 @@ export function backgroundTimer(action: () => void, delay: number): Timer {
 
 /** What `setTimeout` returns on this platform. */
 export type Timer = ReturnType<typeof setTimeout>
+export { abortable } from './abort.js'

@@ -1,3 +1,4 @@
+import { abortReason } from '../support/abort.js'
 import { lookup } from '../features/caches.js'
 import { commit } from '../cells/commit.js'
 import type { Entry } from '../cells/entry.js'
@@ -75,7 +76,7 @@ function run(entry: Entry, mutation: Mutation): unknown {
   const call = (previous?: unknown): unknown =>
     counts(entry, mutation)
       ? update!(previous, data && new Date(data.expiresAt))
-      : rejectQuietly(mutation, AbortSignal.abort().reason)
+      : rejectQuietly(mutation, abortReason())
   if (!data?.foreign) return call(data?.value)
   // While the cache's promise is unwrapped, a write may end the adoption, or a `clear` the mutation.
   return data

@@ -1,3 +1,4 @@
+import { abortReason } from '../support/abort.js'
 import { findEntry, lookup, mirrorItem } from '../features/caches.js'
 import { commit } from '../cells/commit.js'
 import type { Entry } from '../cells/entry.js'
@@ -74,7 +75,7 @@ export function wipe(store: Store): Promise<void> {
       if (data) emit(store, key, 'forgotten', data.value)
       stop(request)
       for (const mutation of mutations) {
-        if (!mutation.started) rejectQuietly(mutation, AbortSignal.abort().reason)
+        if (!mutation.started) rejectQuietly(mutation, abortReason())
       }
     }
     tell(store, '', 'cleared')

@@ -14,14 +14,23 @@ import { transact } from '../cells/transaction.js'
 import { isFunction, isThenable } from '../support/util.js'
 import { checkOptions, invalid, isStrings } from '../support/validate.js'
 
+let lastSerial = 0
+
 /** A confirmed value, fresh for `freshFor` milliseconds from now, or else `until` a set time. */
 export function createData(value: unknown, freshFor: number, hints?: Hints, until?: number): Data {
   if (typeof freshFor !== 'number' || Number.isNaN(freshFor)) invalid('expiration', freshFor)
   const updatedAt = Date.now()
   const expiresAt = Math.max(-NEVER, Math.min(until ?? updatedAt + freshFor, NEVER))
-  const data: Data = { value, expiresAt, updatedAt, promise: undefined }
+  const data: Data = { value, expiresAt, updatedAt, serial: ++lastSerial, promise: undefined }
   if (hints) data.hints = hints
   return data
+}
+
+/** Marks `data` as an edit of `old`, so that a list of pages does not take it for a new answer. */
+export function markAsEdit(data: Data, old: Data | undefined): void {
+  if (!old) return
+  data.readAt = old.readAt ?? old.updatedAt
+  data.serial = old.serial ?? 0
 }
 
 /** What a `tags` option gives for a value. */
@@ -82,6 +91,7 @@ export function write(
   const { store, key } = entry
   const freshFor = options?.expiration ? options.expiration(value) : 0
   const data = createData(value, freshFor, entry.state.data?.hints)
+  if (event === 'mutated') markAsEdit(data, entry.state.data)
   const tags = tagsFor(value, options?.tags ?? (entry.tags ? undefined : store.settings.tags))
   const { request } = entry.state
   save(entry, data, tags, true, settled)

@@ -1,3 +1,10 @@
+import {
+  hasUser,
+  isHidden,
+  unwatchEnvironment,
+  watchEnvironment,
+  type EnvironmentListener,
+} from '../../core/support/environment.js'
 import { signal, type Signal } from '@preact/signals-core'
 import { lookup } from '../../core/features/caches.js'
 import type { Demand, Entry } from '../../core/cells/entry.js'
@@ -9,7 +16,6 @@ import { transact } from '../../core/cells/transaction.js'
 import { MAX_DELAY, noop, soon, type Timer } from '../../core/support/util.js'
 import type { ConsumerOptions } from './options.js'
 import { excluding, including, membersOf, type Few } from './small-set.js'
-import { isHidden, unwatchPage, watchPage, type PageListener } from './focus.js'
 
 const DEFAULT_FOCUS_INTERVAL = 5000
 
@@ -22,7 +28,7 @@ export interface Consumer {
 }
 
 /** All the active consumers of one key, so that each job is done once for them all. */
-export class KeyDemand implements Demand, PageListener {
+export class KeyDemand implements Demand, EnvironmentListener {
   readonly #entry: Entry
   #consumers: Few<Consumer>
   #focusSignal: Signal<number> | undefined
@@ -36,7 +42,8 @@ export class KeyDemand implements Demand, PageListener {
 
   constructor(entry: Entry) {
     this.#entry = entry
-    watchPage(this)
+    // On a server, the shared list of listeners would keep a dropped instance alive.
+    if (hasUser()) watchEnvironment(this)
   }
 
   /** When focus last revalidated the key. Made on first use, to keep mounting light. */
@@ -69,7 +76,7 @@ export class KeyDemand implements Demand, PageListener {
     }
     clearInterval(this.#pollTimer)
     this.#pollEvery = Infinity
-    unwatchPage(this)
+    unwatchEnvironment(this)
     this.#entry.demand = undefined
     touch(this.#entry)
   }
