@@ -1,6 +1,6 @@
 // Compiles lib/ one file to one file, so that a bundler drops whatever an app does not import.
 import { execFileSync } from 'node:child_process'
-import { cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
@@ -12,18 +12,34 @@ const entryPoints = readdirSync('lib', { recursive: true })
   .filter((file) => /\.tsx?$/.test(file))
   .map((file) => join('lib', file))
 
-for (const format of ['esm', 'cjs']) {
-  await build({
-    entryPoints,
-    outbase: 'lib',
-    outdir: `dist/${format}`,
-    format,
-    // For "browser", esbuild would settle NODE_ENV now; that is the app's bundler's to do.
-    platform: format === 'cjs' ? 'node' : 'neutral',
-    target: 'es2022',
-    sourcemap: true,
-  })
+const common = { outbase: 'lib', target: 'es2022', sourcemap: true }
+// For "browser", esbuild would settle NODE_ENV now; that is the app's bundler's to do.
+const esm = { ...common, format: 'esm', platform: 'neutral', outdir: 'dist/esm' }
+const cjs = { ...common, format: 'cjs', platform: 'node', outdir: 'dist/cjs' }
+
+// devalue is ESM only, which Jest cannot require. Its one importer therefore gets a copy in CommonJS.
+const codec = join('lib', 'core', 'support', 'codec.ts')
+const licence = readFileSync('node_modules/devalue/LICENSE', 'utf8')
+const onlyDevalue = {
+  name: 'only-devalue',
+  setup(plugin) {
+    plugin.onResolve({ filter: /./ }, ({ importer, path }) =>
+      importer.endsWith(codec) && path !== 'devalue' ? { path, external: true } : undefined,
+    )
+  },
 }
+
+await build({ ...esm, entryPoints })
+await build({ ...cjs, entryPoints: entryPoints.filter((file) => file !== codec) })
+await build({
+  ...cjs,
+  entryPoints: [codec],
+  bundle: true,
+  plugins: [onlyDevalue],
+  // Otherwise the output would name the real folder of a linked node_modules.
+  preserveSymlinks: true,
+  banner: { js: `/*! This file includes devalue, under this licence:\n\n${licence}*/` },
+})
 
 const declarations = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly']
 execFileSync(
