@@ -6,6 +6,7 @@ import { isFunction } from '../../core/support/util.js'
 import { checkKey, isString } from '../../core/support/validate.js'
 import { elect } from './election.js'
 import { aLimitIn, expectOptions } from '../fetcher/expectations.js'
+import { throwIfAborted } from '../fetcher/abort.js'
 import { VERSION } from './tab-message.js'
 
 /** Options of `acrossTabs`. */
@@ -34,7 +35,7 @@ export function acrossTabs<T = unknown>(
     checkKey(key)
     if (!hasTabs()) return fetcher(key, additional)
     const { signal } = additional
-    signal?.throwIfAborted()
+    throwIfAborted(signal)
     const request = requestsBySignal.get(signal)
     return elect({
       name: `cellquery:${VERSION}:${JSON.stringify([isFunction(scope) ? scope() : scope, key])}`,

@@ -1,6 +1,6 @@
 import type { Hints } from '../../core/cells/state.js'
 import { isAmount, isString } from '../../core/support/validate.js'
-import { memoOf, type Validated } from '../fetcher/hints.js'
+import { storedResponses, type StoredResponse } from '../fetcher/hints.js'
 
 /** Part of every message, and of the names of the lock and channel, so that versions never meet. */
 export const VERSION = 1
@@ -21,7 +21,7 @@ export interface Answer {
   readonly value: unknown
   readonly freshFor: number | null
   readonly noStore: boolean
-  readonly responses: readonly (Validated & { readonly asked: string })[]
+  readonly responses: readonly (StoredResponse & { readonly asked: string })[]
 }
 
 /** What tabs say to each other about one key. The names are a wire format: see docs/http.md. */
@@ -41,7 +41,7 @@ export function answerOf(value: unknown, startedAt: number, hints: Hints | undef
     value,
     freshFor: hints?.freshFor ?? null,
     noStore: !!hints?.noStore,
-    responses: Array.from(memoOf(hints), ([asked, { url, etag, cacheControl, body }]) => ({
+    responses: Array.from(storedResponses(hints), ([asked, { url, etag, cacheControl, body }]) => ({
       asked,
       url,
       etag,

@@ -1,6 +1,5 @@
 import { HttpError, type ProblemDetails } from '../../core/requests/http-error.js'
-import { readBytes } from './body.js'
-import { decodeText } from './decode-text.js'
+import { textOf } from './body.js'
 import { mediaTypeOf } from './media-type.js'
 
 const MEMBERS = {
@@ -20,10 +19,13 @@ export async function failureOf(
   const type = mediaTypeOf(response)
   let body: unknown
   try {
-    const bytes = await readBytes(response, url, limit)
-    const text = (body = decodeText(bytes, { ...type, charset: type.charset ?? 'utf-8' }, url))
+    // Naming a charset turns bad bytes into U+FFFD, which here is better than no body.
+    const lenient = { ...type, charset: type.charset ?? 'utf-8' }
+    const text = (body = await textOf(response, lenient, url, limit))
     body = text.trim() ? JSON.parse(text) : null
-  } catch {}
+  } catch {
+    // The body stays as text if it is not JSON, and undefined if it could not be read.
+  }
 
   const error = new HttpError(response, body, url)
   const isRecord = typeof body === 'object' && body !== null && !Array.isArray(body)
@@ -32,7 +34,7 @@ export async function failureOf(
     : error
 }
 
-/** RFC 9457 has a member of the wrong type count as absent. */
+/** Leaves out standard members of the wrong type, as RFC 9457 requires. */
 function problemOf(body: object): ProblemDetails {
   const members: Record<string, unknown> = { ...body }
   for (const [name, type] of Object.entries(MEMBERS)) {

@@ -1,19 +1,19 @@
 import type { Hints, Request } from '../../core/cells/state.js'
+import type { Lifetime } from './freshness.js'
 
 /**
  * A response that can be revalidated. It has its own body because the cached value may have been
  * written to since, or made by a wrapper from several responses.
  */
-export interface Validated {
+export interface StoredResponse extends Lifetime {
   readonly etag: string
   /** Where the redirects ended. An ETag means nothing at any other URL. */
   readonly url: string
-  readonly cacheControl: string | null
   readonly body: unknown
 }
 
 /** The responses behind a value, by the URL asked for. */
-export function memoOf(hints: Hints | undefined): ReadonlyMap<string, Validated> {
+export function storedResponses(hints: Hints | undefined): ReadonlyMap<string, StoredResponse> {
   return hints?.memo instanceof Map ? hints.memo : new Map()
 }
 
@@ -21,7 +21,7 @@ export function memoOf(hints: Hints | undefined): ReadonlyMap<string, Validated>
 export function addHints(request: Request, added: Hints): void {
   const known = request.hints
   const times = [known?.freshFor, added.freshFor].filter((time) => time !== undefined)
-  const memo = new Map([...memoOf(known), ...memoOf(added)])
+  const memo = new Map([...storedResponses(known), ...storedResponses(added)])
   request.hints = {
     freshFor: times.length > 0 ? Math.min(...times) : undefined,
     noStore: known?.noStore || added.noStore,

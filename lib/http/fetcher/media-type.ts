@@ -5,6 +5,16 @@ export interface MediaType {
   readonly charset: string | undefined
 }
 
+/** Whether a body of this type is parsed as JSON. */
+export function isJson({ essence }: MediaType): boolean {
+  return /[/+]json$/.test(essence)
+}
+
+/** Whether a body of this type is text, as JSON and XML are. */
+export function isText({ essence }: MediaType): boolean {
+  return /^text\/|[/+](json|xml)$/.test(essence)
+}
+
 /** Splits a header's value at `separator`, except inside quotes, into lower-case names and values. */
 export function fieldsOf(header: string, separator: ',' | ';'): [string, string | undefined][] {
   return split(header, separator).map((field) => {
@@ -27,8 +37,8 @@ export function mediaTypeOf(response: Response): MediaType {
   for (const value of split(response.headers.get('content-type') ?? '', ',')) {
     const fields = fieldsOf(value, ';')
     const essence = fields[0]?.[0]
-    if (!essence?.includes('/')) continue
-    const charset = fields.find(([name]) => name === 'charset')?.[1]
+    if (!essence?.includes('/') || essence === '*/*') continue
+    const charset = fields.find(([name, label]) => name === 'charset' && label)?.[1]
     type = { essence, charset: charset ?? (essence === type.essence ? type.charset : undefined) }
   }
   return type

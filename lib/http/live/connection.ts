@@ -1,43 +1,138 @@
 import { retryDelayFor, waitToRetry } from '../../core/requests/retry.js'
+import { backgroundTimer, MAX_DELAY, type Timer } from '../../core/support/util.js'
+import { timeoutError } from '../fetcher/abort.js'
+import type { Ending, Listener, Source } from './source.js'
 
-/** Describes one event of a live source. */
-export interface LiveEvent {
-  /** The name of a server-sent event; otherwise `message`. */
-  readonly type: string
-  /** The last `id` that the server gave; otherwise empty. */
-  readonly id: string
-}
-
-/** What a connection tells of. It falls silent once its signal has aborted. */
-export interface Listener {
-  /**
-   * With `resumed`, the source knows where it left off, so nothing was missed. With `noStore`, what
-   * it sends must stay out of storage.
-   */
-  opened(resumed: boolean, noStore?: boolean): void
-  /** `read` gives the event's data, or throws if that is malformed. */
-  received(read: () => unknown, event: LiveEvent): void
+/** Hears a connection's events and failures. */
+export interface ConnectionListener extends Omit<Listener, 'alive'> {
   /** Unless `retrying`, no one would learn of this failure by other means. */
   failed(error: unknown, retrying: boolean): void
 }
 
-/** A source of events, which can be opened many times. */
-export interface Connection {
-  /** Delivers events until `signal` aborts. */
-  open(signal: AbortSignal, listener: Listener): void
-  /** Forgets its place. With `discard`, nothing that it has already taken in may be delivered. */
-  reset(discard: boolean): void
-}
+/** Servers send something every 15 to 30 seconds to keep a connection open, if they do at all. */
+const SUSPICIOUS_SILENCE = 60_000
 
-/** Reports a failure and, unless it is hopeless, calls `again` after a pause that grows with each. */
-export function retryLater(
-  error: unknown,
-  failures: number,
-  { signal, listener, atLeast = 0 }: { signal: AbortSignal; listener: Listener; atLeast?: number },
-  again: () => void,
-): void {
-  if (signal.aborted) return
-  const delay = retryDelayFor({ retry: Infinity }, failures, error)
-  if (delay !== undefined) waitToRetry(Math.max(delay, atLeast), signal, again)
-  listener.failed(error, delay !== undefined)
+/** Keeps a source connected from `open` to `close`, and decides when to connect again. */
+export class Connection {
+  private readonly source: Source
+  private readonly listener: ConnectionListener
+  private readonly idleTimeout: number
+  private state: 'closed' | 'connecting' | 'open' | 'waiting' | 'failed' | 'finished' = 'closed'
+  /** Ends the present attempt, or the wait for the next. */
+  private controller: AbortController | undefined
+  private idleTimer: Timer | undefined
+  private lastHeardAt = 0
+  /** Counts the failures since anything last arrived. */
+  private failures = 0
+  /** Counts the times that `revive` has undone a failure since the last event. */
+  private revivals = 0
+  /** `revive` was called during this attempt, which may have set out with the old headers. */
+  private reviveOnFailure = false
+
+  constructor(source: Source, listener: ConnectionListener, idleTimeout = Infinity) {
+    this.source = source
+    this.listener = listener
+    this.idleTimeout = source.isSingleUse ? Infinity : idleTimeout
+  }
+
+  open(): void {
+    this.failures = this.revivals = 0
+    this.connect()
+  }
+
+  close(): void {
+    this.enter('closed')
+  }
+
+  /** Lets go of the network until `reconnect`. A source that has finished stays so. */
+  suspend(): void {
+    if (this.canReconnect) this.enter('waiting')
+  }
+
+  /** Connects anew at once, even if the connection seems to be open. */
+  reconnect(): void {
+    if (this.canReconnect) this.open()
+  }
+
+  /** Connects anew if the connection has failed for good, or has been silent for long. */
+  revive(): void {
+    if (!this.canReconnect || this.state === 'waiting') return
+    if (this.state === 'failed') {
+      // An `onError` that invalidates the key would otherwise ask a refusing server without pause.
+      if (this.revivals++ === 0) this.connect()
+      else this.connectAfter(retryDelayFor({ retry: Infinity }, this.revivals - 1, undefined)!)
+    } else if (Date.now() - this.lastHeardAt > SUSPICIOUS_SILENCE) this.connect()
+    else this.reviveOnFailure = this.state === 'connecting'
+  }
+
+  private get canReconnect(): boolean {
+    return !this.source.isSingleUse && this.state !== 'closed' && this.state !== 'finished'
+  }
+
+  /** Ends what was going on. The returned signal aborts when this state is left the same way. */
+  private enter(state: Connection['state']): AbortSignal {
+    const previous = this.controller
+    const { signal } = (this.controller = new AbortController())
+    this.state = state
+    clearTimeout(this.idleTimer)
+    previous?.abort()
+    return signal
+  }
+
+  private connect(): void {
+    const signal = this.enter('connecting')
+    this.reviveOnFailure = false
+    this.restartIdleTimer()
+    const listening = this.source.listen(signal, {
+      opened: (resumed, noStore) => {
+        this.state = 'open'
+        this.reviveOnFailure = false
+        this.restartIdleTimer()
+        this.listener.opened(resumed, noStore)
+      },
+      alive: () => {
+        this.failures = 0
+        this.restartIdleTimer()
+      },
+      received: (read, event) => {
+        this.revivals = 0
+        this.listener.received(read, event)
+      },
+    })
+    listening.then(
+      (ending) => signal.aborted || this.ended(ending),
+      (error: unknown) => signal.aborted || this.retry(error),
+    )
+  }
+
+  private connectAfter(delay: number): void {
+    const longer = Math.max(delay, this.source.reconnectDelay ?? 0)
+    waitToRetry(longer, this.enter('waiting'), () => this.connect())
+  }
+
+  private ended(ending: Ending): void {
+    if (ending === 'reconnect') this.connectAfter(0)
+    else if (ending === 'finished') this.enter('finished')
+    else {
+      this.enter('failed')
+      if (this.reviveOnFailure) this.revive()
+      this.listener.failed(ending.error, false)
+    }
+  }
+
+  private retry(error: unknown): void {
+    const delay = retryDelayFor({ retry: Infinity }, ++this.failures, error)
+    if (delay === undefined) return this.ended({ error })
+    this.connectAfter(delay)
+    this.listener.failed(error, true)
+  }
+
+  private restartIdleTimer(): void {
+    this.lastHeardAt = Date.now()
+    clearTimeout(this.idleTimer)
+    if (this.idleTimeout > MAX_DELAY) return
+    this.idleTimer = backgroundTimer(() => {
+      this.retry(timeoutError(`cellquery: a live source was silent for ${this.idleTimeout} ms`))
+    }, this.idleTimeout)
+  }
 }

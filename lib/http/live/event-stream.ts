@@ -1,12 +1,13 @@
-import { waitToRetry } from '../../core/requests/retry.js'
-import { chunksOf } from '../fetcher/body.js'
-import { retryLater, type Connection, type Listener } from './connection.js'
+import { readerOf } from '../../core/requests/read-body.js'
+import { noop } from '../../core/support/util.js'
+import { discard } from '../fetcher/body.js'
 import { isAddressable, urlOf, type EndpointOptions } from '../fetcher/endpoint.js'
 import { createEventParser, type Block } from './event-parser.js'
 import { failureOf } from '../fetcher/failure.js'
 import { freshnessOf } from '../fetcher/freshness.js'
 import { mediaTypeOf } from '../fetcher/media-type.js'
-import { discard, send } from '../fetcher/send.js'
+import { send } from '../fetcher/send.js'
+import type { Ending, Listener, Source } from './source.js'
 
 /** The options of `live` that apply to server-sent events. */
 export interface EventStreamOptions<Data> extends EndpointOptions {
@@ -21,12 +22,12 @@ export interface EventStreamOptions<Data> extends EndpointOptions {
 const DEFAULT_MAX_EVENT_SIZE = 16 * 2 ** 20
 const DEFAULT_RECONNECT_DELAY = 1000
 
-/** A connection to server-sent events. `EventSource` will not do, as it cannot send headers. */
-export class EventStream implements Connection {
+/** A source of server-sent events. `EventSource` will not do, as it cannot send headers. */
+export class EventStream implements Source {
+  reconnectDelay: number = DEFAULT_RECONNECT_DELAY
   private readonly path: string
   private readonly options: EventStreamOptions<unknown>
   private lastId = ''
-  private delay = DEFAULT_RECONNECT_DELAY
 
   constructor(path: string, options: EventStreamOptions<unknown>) {
     this.path = path
@@ -37,44 +38,42 @@ export class EventStream implements Connection {
     this.lastId = ''
   }
 
-  open(signal: AbortSignal, listener: Listener, failures = 0): void {
-    // Reconnecting would only bring the same refusal again.
-    const giveUp = (error: unknown): void => {
-      if (!signal.aborted) listener.failed(error, false)
+  async listen(signal: AbortSignal, listener: Listener): Promise<Ending> {
+    let response: Response
+    try {
+      response = await this.request(signal)
+    } catch (error) {
+      if (!this.options.fetch && !isAddressable(this.path, this.options)) return { error }
+      throw error
     }
-    const listen = async (): Promise<void> => {
-      const response = await this.request(signal)
-      const { essence } = mediaTypeOf(response)
-      if (signal.aborted || response.status === 204) return discard(response)
-      if (essence !== 'text/event-stream') {
-        discard(response)
-        const got = essence || 'no content type'
-        return giveUp(new TypeError(`cellquery: ${this.path} sent ${got}, not text/event-stream`))
-      }
-      const { noStore } = freshnessOf(response.headers.get('cache-control'), null)
-      listener.opened(this.lastId !== '', noStore)
-      const feed = createEventParser(
-        this.path,
-        this.limit,
-        (block) => signal.aborted || this.deliver(block, listener),
-        (delay) => (this.delay = delay),
-      )
-      for await (const chunk of chunksOf(response)) {
-        if (signal.aborted) return
-        failures = 0
-        try {
-          feed(chunk)
-        } catch (error) {
-          return giveUp(error)
-        }
-      }
-      if (!signal.aborted) waitToRetry(this.delay, signal, () => this.open(signal, listener))
+    const { essence } = mediaTypeOf(response)
+    if (signal.aborted || response.status === 204) {
+      discard(response)
+      return 'finished'
     }
-    listen().catch((error: unknown) => {
-      if (!this.options.fetch && !isAddressable(this.path, this.options)) return giveUp(error)
-      const again = (): void => this.open(signal, listener, failures)
-      retryLater(error, ++failures, { signal, listener, atLeast: this.delay }, again)
-    })
+    if (essence !== 'text/event-stream') {
+      discard(response)
+      const got = essence || 'no content type'
+      return { error: new TypeError(`cellquery: ${this.path} sent ${got}, not text/event-stream`) }
+    }
+
+    listener.opened(this.lastId !== '', freshnessOf(response.headers).noStore)
+    const feed = createEventParser(
+      this.path,
+      this.limit,
+      (block) => signal.aborted || this.deliver(block, listener),
+      (delay) => (this.reconnectDelay = delay),
+    )
+    for await (const chunk of chunksOf(response)) {
+      if (signal.aborted) break
+      listener.alive()
+      try {
+        feed(chunk)
+      } catch (error) {
+        return { error }
+      }
+    }
+    return 'reconnect'
   }
 
   private get limit(): number {
@@ -84,12 +83,12 @@ export class EventStream implements Connection {
   private async request(signal: AbortSignal): Promise<Response> {
     const url = urlOf(this.path, this.options)
     const headers: Record<string, string> = { accept: 'text/event-stream' }
-    // A header holds bytes, and the standard has this one in UTF-8.
+    // A header holds bytes, and the standard says to send this one as UTF-8.
     const id = Array.from(new TextEncoder().encode(this.lastId), (byte) =>
       String.fromCharCode(byte),
     )
     if (id.length > 0) headers['last-event-id'] = id.join('')
-    const response = await send(url, { signal, cache: 'no-store', headers }, this.options)
+    const { response } = await send(url, { signal, cache: 'no-store', headers }, this.options)
     if (!response.ok) throw await failureOf(response, url, this.limit)
     return response
   }
@@ -113,5 +112,17 @@ export class EventStream implements Connection {
         { cause },
       )
     }
+  }
+}
+
+/** The chunks of a body. Safari cannot iterate a stream by itself. */
+async function* chunksOf(response: Response): AsyncGenerator<Uint8Array> {
+  const reader = readerOf(response)
+  // Without streams, the events come all at once when the server ends the response.
+  if (!reader) return yield new TextEncoder().encode(await response.text())
+  try {
+    for (let step = await reader.read(); !step.done; step = await reader.read()) yield step.value
+  } finally {
+    reader.cancel().catch(noop)
   }
 }

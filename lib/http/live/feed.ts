@@ -5,9 +5,11 @@ import type { ExpirationOptionFunction } from '../../core/options.js'
 import { entryOf, type Store } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
 import { guard, noop, soon } from '../../core/support/util.js'
-import type { Connection, Listener, LiveEvent } from './connection.js'
+import { Connection, type ConnectionListener } from './connection.js'
 import { writeLive } from './live-write.js'
-import { watchKey } from './watch-key.js'
+import { followPage } from './page-events.js'
+import type { LiveEvent, Source } from './source.js'
+import { onInvalidate, watchKey } from './watch-key.js'
 
 /** The options of `live` that apply to any source. */
 export interface FeedOptions<T = unknown, Data = T> {
@@ -15,6 +17,8 @@ export interface FeedOptions<T = unknown, Data = T> {
   readonly reduce?: ((current: T | undefined, data: Data, event: LiveEvent) => T) | undefined
   /** Milliseconds fresh after an event. By default an event leaves the expiry as it was. */
   readonly expiration?: ExpirationOptionFunction<T> | undefined
+  /** Milliseconds of silence after which the connection is made anew. Default none. */
+  readonly idleTimeout?: number | undefined
   /** Called each time the source connects. */
   readonly onOpen?: (() => unknown) | undefined
   /** Hears every failure. Without it, those that no reconnection will mend go to `reportError`. */
@@ -25,35 +29,38 @@ export interface FeedOptions<T = unknown, Data = T> {
 const MAX_WAITING = 10_000
 
 /** Ties a connection to the watchers of a key, and orders its events with the key's requests. */
-export class Feed implements Listener {
+export class Feed implements ConnectionListener {
   private readonly store: Store
   private readonly key: string
+  private readonly source: Source
   private readonly connection: Connection
   private readonly options: FeedOptions
-  private controller: AbortController | undefined
+  /** While the key is watched: these stop listening for reasons to reconnect. */
+  private unsubscribers: Unsubscriber[] | undefined
   private stopped = false
   private hasOpened = false
   private noStore = false
   /** When the value was last updated, as of the last time that the connection closed. */
-  private leftAt: number | undefined
+  private updatedAtClose: number | undefined
   private waiting: { data: unknown; event: LiveEvent }[] = []
   private awaited: Promise<unknown> | undefined
 
-  constructor(store: Store, key: string, connection: Connection, options: FeedOptions) {
+  constructor(store: Store, key: string, source: Source, options: FeedOptions) {
     this.store = store
     this.key = key
-    this.connection = connection
+    this.source = source
+    this.connection = new Connection(source, this, options.idleTimeout)
     this.options = options
   }
 
   start(): Unsubscriber {
     // A microtask later, so that a watcher that is replaced at once keeps the connection.
-    const changed = (): void => soon(() => this.follow())
+    const changed = (): void => soon(() => this.openOrClose())
     const restart = (): void => {
       this.waiting = []
       this.hasOpened = false
       this.close()
-      this.connection.reset(true)
+      this.source.reset(true)
       changed()
     }
     const unwatch = watchKey(this.store, this.key, changed)
@@ -90,23 +97,27 @@ export class Feed implements Listener {
     })
   }
 
-  private follow(): void {
+  private openOrClose(): void {
     const entry = this.store.entries.get(this.key)
     if (this.stopped || !entry?.watchedCell) return this.close()
-    if (this.controller) return
-    // The events since it closed fit only the value of that time, not one fetched later.
+    if (this.unsubscribers) return
+    // Resuming replays the events since the close, which would spoil a value fetched later.
     const { data, request } = entry.state
-    if (!data || request || data.updatedAt !== this.leftAt) this.connection.reset(false)
-    this.controller = new AbortController()
-    this.connection.open(this.controller.signal, this)
+    if (!data || request || data.updatedAt !== this.updatedAtClose) this.source.reset(false)
+    const { store, key, connection } = this
+    this.unsubscribers = [
+      followPage(connection),
+      onInvalidate(store, key, () => connection.revive()),
+    ]
+    connection.open()
   }
 
   private close(): void {
-    const { controller } = this
-    if (!controller) return
-    this.controller = undefined
-    this.leftAt = this.store.entries.get(this.key)?.state.data?.updatedAt
-    controller.abort()
+    if (!this.unsubscribers) return
+    for (const unsubscribe of this.unsubscribers) unsubscribe()
+    this.unsubscribers = undefined
+    this.updatedAtClose = this.store.entries.get(this.key)?.state.data?.updatedAt
+    this.connection.close()
   }
 
   /** Invalidates the key in this tab. A request that starts now covers every event so far. */
@@ -116,8 +127,8 @@ export class Feed implements Listener {
   }
 
   /**
-   * A whole value replaces a request in flight, like any write. A change must wait for the answer,
-   * which may be older than it, and which it cannot stand in for:
+   * Applies the waiting events. A whole value replaces a request in flight, like any write. An
+   * event for `reduce` waits for the answer, which may be older and would overwrite it:
    *
    *     request   |------------| answer
    *     events        a    b    a b  reduced onto the answer
@@ -134,7 +145,7 @@ export class Feed implements Listener {
         if (options.reduce && blocker) return this.drainAfter(blocker)
 
         const { data, event } = this.waiting.shift()!
-        // A change alone would pass for the whole of a value that is yet to be fetched.
+        // With nothing fetched yet, the result of `reduce` would be mistaken for the whole value.
         if (options.reduce && !current && (failure || entry.demand)) continue
         this.attempt(() => {
           const next = options.reduce ? options.reduce(current?.value, data, event) : data
@@ -151,7 +162,7 @@ export class Feed implements Listener {
     void blocker.then(proceed, proceed)
   }
 
-  /** One bad event costs only itself. */
+  /** Reports what one event throws, so that the next ones are still applied. */
   private attempt(action: () => void): void {
     try {
       action()

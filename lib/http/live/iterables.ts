@@ -1,10 +1,10 @@
 import { refuse } from '../../core/support/refuse.js'
 import { noop } from '../../core/support/util.js'
-import { retryLater, type Connection, type Listener, type LiveEvent } from './connection.js'
+import type { LiveEvent, Source } from './source.js'
 
 const MESSAGE: LiveEvent = { type: 'message', id: '' }
 
-/** Makes an iterable for one spell of being watched, which ends when `signal` aborts. */
+/** Makes an iterable for one connection, which ends when `signal` aborts. */
 export type IterableFactory<Data> = (additional: {
   readonly signal: AbortSignal
 }) => AsyncIterable<Data> | PromiseLike<AsyncIterable<Data>>
@@ -14,63 +14,61 @@ export function isAsyncIterable(value: unknown): value is AsyncIterable<unknown>
   return Symbol.asyncIterator in Object(value)
 }
 
-/** A connection that makes a new iterable each time, and ends it when no longer wanted. */
-export function fromFactory(factory: IterableFactory<unknown>): Connection {
-  function open(signal: AbortSignal, listener: Listener, failures = 0): void {
-    const listen = async (): Promise<void> => {
+/** A source that makes a new iterable for each connection, and ends it when no longer wanted. */
+export function fromFactory(factory: IterableFactory<unknown>): Source {
+  return {
+    async listen(signal, listener) {
       const iterable = await factory({ signal })
       if (!isAsyncIterable(iterable)) refuse('source', 'a function that returns an async iterable')
       const iterator = iterable[Symbol.asyncIterator]()
       const end = (): void => void close(iterator)
-      if (signal.aborted) return end()
       // `for await` would wait for one more event before it let go.
       signal.addEventListener('abort', end)
       try {
-        listener.opened(false)
+        if (signal.aborted) end()
+        else listener.opened(false)
         while (!signal.aborted) {
           const step = await iterator.next()
-          if (step.done || signal.aborted) return
-          failures = 0
+          if (step.done || signal.aborted) break
+          listener.alive()
           listener.received(() => step.value, MESSAGE)
         }
+        return 'finished'
       } finally {
         signal.removeEventListener('abort', end)
       }
-    }
-    listen().catch((error: unknown) =>
-      retryLater(error, ++failures, { signal, listener }, () => open(signal, listener, failures)),
-    )
+    },
+    reset: noop,
   }
-  return { open, reset: noop }
 }
 
-/** A connection to an iterable that may be good for one pass only, and so is paused, not ended. */
-export function fromIterable(iterable: AsyncIterable<unknown>): Connection {
+/** A source whose iterable may be good for one pass only, and so is paused, not ended. */
+export function fromIterable(iterable: AsyncIterable<unknown>): Source {
   let iterator: AsyncIterator<unknown> | undefined
   /** Outlasts a pause, so that the event that was asked for is not lost. */
   let pending: Promise<IteratorResult<unknown>> | undefined
   let ended = false
 
-  async function listen(signal: AbortSignal, listener: Listener): Promise<void> {
-    iterator ??= iterable[Symbol.asyncIterator]()
-    listener.opened(true)
-    while (!signal.aborted) {
-      const step = await (pending ??= iterator.next())
-      if (signal.aborted) return
-      pending = undefined
-      if (step.done) return void (ended = true)
-      listener.received(() => step.value, MESSAGE)
-    }
-  }
-
   return {
-    open(signal, listener) {
-      if (ended) return
-      listen(signal, listener).catch((error: unknown) => {
-        if (signal.aborted) return
-        ended = true
-        listener.failed(error, false)
-      })
+    isSingleUse: true,
+    async listen(signal, listener) {
+      if (ended) return 'finished'
+      try {
+        iterator ??= iterable[Symbol.asyncIterator]()
+        listener.opened(true)
+        while (!ended && !signal.aborted) {
+          const step = await (pending ??= iterator.next())
+          if (signal.aborted) break
+          pending = undefined
+          if (step.done) ended = true
+          else listener.received(() => step.value, MESSAGE)
+        }
+        return 'finished'
+      } catch (error) {
+        // After a pause, `pending` brings the error to the next listener.
+        ended ||= !signal.aborted
+        return { error }
+      }
     },
     reset(discard) {
       if (!discard || ended) return

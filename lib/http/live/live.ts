@@ -5,12 +5,12 @@ import { refuse } from '../../core/support/refuse.js'
 import { storeOf } from '../../core/cells/store.js'
 import { isFunction } from '../../core/support/util.js'
 import { checkKey, isString, isStrings } from '../../core/support/validate.js'
-import type { Connection, LiveEvent } from './connection.js'
 import { checkEndpoint } from '../fetcher/endpoint.js'
 import { EventStream, type EventStreamOptions } from './event-stream.js'
 import { A_FUNCTION, aLimitIn, expectOptions } from '../fetcher/expectations.js'
 import { Feed, type FeedOptions } from './feed.js'
 import { fromFactory, fromIterable, isAsyncIterable, type IterableFactory } from './iterables.js'
+import type { LiveEvent, Source } from './source.js'
 
 export type { LiveEvent }
 
@@ -38,12 +38,13 @@ export function live<T = unknown, Data = T>(
     onOpen: A_FUNCTION,
     onError: A_FUNCTION,
     events: [isStrings, 'an array of event names'],
+    idleTimeout: aLimitIn('milliseconds'),
     maxEventSize: aLimitIn('characters'),
   })
-  return new Feed(store, key, connectionTo(source, options), options as FeedOptions).start()
+  return new Feed(store, key, sourceOf(source, options), options as FeedOptions).start()
 }
 
-function connectionTo(source: LiveSource, options: EventStreamOptions<unknown>): Connection {
+function sourceOf(source: LiveSource, options: EventStreamOptions<unknown>): Source {
   if (isString(source) || source instanceof URL) return new EventStream(String(source), options)
   if (isAsyncIterable(source)) return fromIterable(source)
   if (isFunction(source)) return fromFactory(source)
