@@ -4,6 +4,7 @@ import {
   createSignal,
   onCleanup,
   runWithOwner,
+  untrack,
   type Accessor,
   type Owner,
 } from 'solid-js'
@@ -35,8 +36,9 @@ export function createCountdown(
 
 function count(deadline: Accessor<number>, precision: number): Countdown {
   const [remaining, setRemaining] = createSignal(0)
+  let at: number
   createComputed(() => {
-    const at = deadline()
+    at = deadline()
     let timer: ReturnType<typeof setTimeout> | undefined
     const tick = (): void => {
       const left = Math.max(0, at - Date.now())
@@ -48,5 +50,9 @@ function count(deadline: Accessor<number>, precision: number): Countdown {
     onCleanup(() => clearTimeout(timer))
     tick()
   })
-  return [createMemo(() => remaining() === 0), remaining]
+  const isDue = createMemo(() => remaining() === 0)
+  // A deadline that comes with new data restarts the count a microtask later.
+  const left = (): number =>
+    untrack(() => (deadline() === at ? remaining() : Math.max(0, deadline() - Date.now())))
+  return [() => (isDue(), left() === 0), () => (remaining(), left())]
 }

@@ -1,6 +1,4 @@
-import type { ReadonlySignal } from '@preact/signals-core'
 import {
-  createComputed,
   createMemo,
   createResource,
   createSignal,
@@ -11,6 +9,7 @@ import {
 } from 'solid-js'
 import { isServer } from 'solid-js/web'
 import { NEVER } from '../core/cells/state.js'
+import { quietly } from '../core/support/util.js'
 import {
   bindActions,
   checkKeyFunction,
@@ -22,11 +21,11 @@ import { Binding } from '../signals/views/binding.js'
 import { focusPauseOf, type KeyDemand } from '../signals/consumers/key-consumers.js'
 import { createCountdown } from './countdown.js'
 import { forward } from './forward.js'
-import { createClientResource, createServerResource } from './key-resource.js'
-import { listen } from './listen.js'
+import { createClientResource, createServerResource, type KeyResource } from './key-resource.js'
 import type { QueryResourceOptions } from './options.js'
 import { useSettings, type Settings } from './query-provider.js'
 import { createScope } from './scope.js'
+import { toAccessor } from './to-accessor.js'
 
 /** What can be done to a resource's current key, and what is known of it besides its value. */
 export interface QueryResourceActions<T = unknown> extends BindingActions<T> {
@@ -56,38 +55,30 @@ export interface QueryResourceActions<T = unknown> extends BindingActions<T> {
 export type QueryResource<T = unknown> = [resource: Resource<T>, actions: QueryResourceActions<T>]
 
 /** One key's signals, as Solid's. */
-interface View {
-  readonly resource: Resource<unknown>
+interface View extends KeyResource {
   readonly expiration?: Accessor<Date | undefined>
   readonly isRefetching?: Accessor<boolean>
   readonly isMutating?: Accessor<boolean>
   readonly error?: Accessor<unknown>
   readonly demand?: Accessor<KeyDemand | undefined>
-  readonly focusedAt?: Accessor<number>
-}
-
-function toAccessor<T>(source: ReadonlySignal<T>): Accessor<T> {
-  const [get, set] = createSignal(source.peek())
-  if (!isServer) listen(source, (value) => set(() => value))
-  return get
+  readonly focusedAt?: Accessor<number | undefined>
 }
 
 function createView(binding: Binding, settings: Settings): View {
   const { cell } = binding
   const [demand, setDemand] = createSignal<KeyDemand>()
-  const [focusedAt, setFocusedAt] = createSignal(-Infinity)
   const resource = isServer
     ? createServerResource(binding, settings)
     : createClientResource(binding, settings, () => setDemand(cell.entry.demand as KeyDemand))
-  createComputed(() => demand() && listen(demand()!.focusedAt, setFocusedAt))
+  const focusedAt = createMemo(() => demand() && toAccessor(demand()!.focusedAt))
   return {
-    resource,
+    ...resource,
     expiration: toAccessor(cell.expiresAt),
     isRefetching: toAccessor(cell.isRefetching),
     isMutating: toAccessor(cell.isMutating),
     error: toAccessor(binding.error),
     demand,
-    focusedAt,
+    focusedAt: () => focusedAt()?.(),
   }
 }
 
@@ -98,6 +89,11 @@ function readKey(key: KeyFunction): string | null {
   } catch {
     return null
   }
+}
+
+/** Settles one microtask later, by when the memos of the data have the result too. */
+function afterTransitionStarts(action: Promise<unknown>): Promise<unknown> {
+  return action.then((value) => value)
 }
 
 function build(
@@ -130,10 +126,14 @@ function build(
     return pause === Infinity ? Infinity : focusedAt() + pause
   }
 
+  const actions = bindActions(() => untrack(() => ({ key: currentKey(), options: settings() })))
+
   return [
-    forward(() => view().resource),
+    forward(view),
     {
-      ...bindActions(() => untrack(() => ({ key: currentKey(), options: settings() }))),
+      ...actions,
+      refetch: (given) => quietly(afterTransitionStarts(actions.refetch(given))),
+      mutate: (value, given) => afterTransitionStarts(actions.mutate(value, given)),
       unsubscribe,
       expiration,
       isRefetching: () => view().isRefetching?.() ?? false,

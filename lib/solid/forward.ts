@@ -6,32 +6,37 @@ import {
   type Accessor,
   type Resource,
 } from 'solid-js'
+import type { KeyResource } from './key-resource.js'
 
 /** A resource that is whichever one `current` gives. */
-export function forward(current: Accessor<Resource<unknown>>): Resource<unknown> {
-  const suspending = (read: () => unknown) => (): unknown => {
+export function forward(current: Accessor<KeyResource>): Resource<unknown> {
+  const suspending = (pick: (resource: Resource<unknown>) => unknown) => (): unknown => {
+    const read = (): unknown => {
+      const { resource, upToDate } = current()
+      return upToDate ? upToDate(() => pick(resource)) : pick(resource)
+    }
     // Render effects do not run until a transition ends, so the transition would never learn that
     // the next resource is loading. A computation, which does run, reads it in their place.
     const reader = getListener()
     if (reader && !reader.pure && !reader.user) {
       // It is the effect's sibling: to update a child, Solid would first run the effect.
-      const watch = (): void => createComputed(() => quietly(read))
+      const watch = (): void => createComputed(() => tryRead(read))
       onCleanup(createRoot((dispose) => (watch(), dispose), reader.owner))
     }
     return read()
   }
   return Object.defineProperties(
-    suspending(() => current()()),
+    suspending((resource) => resource()),
     {
-      latest: { get: suspending(() => current().latest) },
-      state: { get: () => current().state },
-      loading: { get: () => current().loading },
-      error: { get: (): unknown => current().error },
+      latest: { get: suspending((resource) => resource.latest) },
+      state: { get: () => current().resource.state },
+      loading: { get: () => current().resource.loading },
+      error: { get: (): unknown => current().resource.error },
     },
   ) as Resource<unknown>
 }
 
-function quietly(read: () => unknown): void {
+function tryRead(read: () => unknown): void {
   try {
     read()
   } catch {

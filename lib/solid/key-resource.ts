@@ -1,65 +1,74 @@
 import {
-  batch,
   createResource,
+  getListener,
   onCleanup,
   sharedConfig,
   startTransition,
   untrack,
   type Resource,
 } from 'solid-js'
-import { storeOf } from '../core/cells/store.js'
-import { defer, isFunction, noop, type Deferred } from '../core/support/util.js'
-import type { Binding, Phase } from '../signals/views/binding.js'
-import { listen } from './listen.js'
+import { defer, guard, isFunction, noop, type Deferred } from '../core/support/util.js'
+import { isSameResult, type Binding, type Result } from '../signals/views/binding.js'
 import type { Settings } from './query-provider.js'
+import { hurry, queueValue } from './updates.js'
 
-/** A Solid resource for one key on the server, where nothing is watched or kept up to date. */
-export function createServerResource(binding: Binding, settings: Settings): Resource<unknown> {
-  const { status, value } = binding.phase.peek()
+/** A Solid resource for one key. */
+export interface KeyResource {
+  readonly resource: Resource<unknown>
+  /** Wraps a read of the resource, so that it sees a change that Solid has yet to take in. */
+  readonly upToDate?: (read: () => unknown) => unknown
+}
+
+/** A resource on the server, where nothing is watched or kept up to date. */
+export function createServerResource(binding: Binding, settings: Settings): KeyResource {
+  const { status, value } = binding.result.peek()
   const load = (): unknown => {
     const answer = settings.query.query(binding.key, settings)
     return status === 'ready' ? value : answer
   }
   // `renderToString` never calls a fetcher, so a cached value has to go in as the initial one.
   const canWait = (sharedConfig.context as { async?: boolean } | undefined)?.async
-  return status === 'ready' && !canWait
-    ? createResource(load, { initialValue: value, ssrLoadFrom: 'initial' })[0]
-    : createResource(load, { deferStream: settings.deferStream ?? false })[0]
+  const [resource] =
+    status === 'ready' && !canWait
+      ? createResource(load, { initialValue: value, ssrLoadFrom: 'initial' })
+      : createResource(load, { deferStream: settings.deferStream ?? false })
+  return { resource }
 }
 
 /**
- * A Solid resource that shows a binding's phase. Only a promise from its fetcher suspends, so values
- * are handed over synchronously. `onActive` is called when the binding has started.
+ * A resource that shows a binding's result. Only a promise from its fetcher suspends, so values
+ * are handed over synchronously. `onActive` is called when the binding has been activated.
  */
 export function createClientResource(
   binding: Binding,
   { transition = true }: Settings,
   onActive: () => void,
-): Resource<unknown> {
-  const start = isFunction(transition) ? transition : transition ? startTransition : untrack
+): KeyResource {
+  const customStart = isFunction(transition) && transition !== startTransition && transition
   let deactivate: (() => void) | undefined
   let disposed = false
-  let shown: Phase | undefined
+  /** What Solid has been given. While a page hydrates, nothing. */
+  let given: Result | undefined
   /** The promise that Solid has been given and has yet to take in. */
   let pending: Deferred | undefined
 
   function load(): unknown {
     deactivate ??= binding.activate()
-    shown = binding.phase.peek()
-    if (shown.status === 'ready') return shown.value
+    given = binding.result.peek()
+    if (given.status === 'ready') return given.value
 
     const wait = (pending = defer())
     void binding.settled().then(wait.resolve, wait.reject)
     // Two steps, to come after Solid's own handler. The key may have changed again in between.
     void wait.promise
       .then(
-        (value): Phase => ({ status: 'ready', value }),
-        (value: unknown): Phase => ({ status: 'failed', value }),
+        (value): Result => ({ status: 'ready', value }),
+        (value: unknown): Result => ({ status: 'failed', value }),
       )
       .then((outcome) => {
-        shown = outcome
+        given = outcome
         pending = undefined
-        update()
+        onChange()
       })
     return wait.promise
   }
@@ -69,41 +78,53 @@ export function createClientResource(
     onHydrated(_, { value }) {
       if (disposed || deactivate) return
       const error: unknown = untrack(() => resource.error)
-      shown = { status: error ? 'failed' : 'ready', value: error ?? value }
+      given = { status: error ? 'failed' : 'ready', value: error ?? value }
       // The page was asked for before any `clear`, so its data may be a signed-out user's.
-      if (!error && storeOf(binding.options.query).epoch === 0) binding.seed(value)
+      if (!error && binding.store.epoch === 0) binding.seed(value)
       deactivate = binding.activate()
       onActive()
-      update()
+      onChange()
     },
   })
 
+  const isBehind = (): boolean =>
+    !disposed && !!given && (!!pending || !isSameResult(given, binding.result.peek()))
+  const isValueForValue = (): boolean => given?.status === 'ready' && binding.hasData.peek()
+
+  function onChange(): void {
+    if (pending || !isBehind()) return
+    if (customStart && isValueForValue()) guard(() => untrack(() => customStart(update)))
+    else queueValue(update, !transition || !isValueForValue())
+  }
+
+  /** Gives Solid the result as it is by now, which may be after another write or a `clear`. */
   function update(): void {
-    if (disposed || pending || !shown) return
-    const { status, value } = binding.phase.peek()
-    if (status === shown.status && Object.is(value, shown.value)) return
-    if (status === 'ready' && shown.status === 'ready') {
-      shown = { status, value }
-      // A transition starts later, by when this value may have been replaced or cleared.
-      untrack(() => start(() => disposed || mutate(() => readyValue())))
-      return
-    }
-    batch(() => {
+    if (pending || !isBehind()) return
+    if (isValueForValue()) {
+      const { value } = (given = binding.result.peek())
+      mutate(() => value)
+    } else {
       mutate(undefined)
       // Solid drops a second refetch in one microtask, unless its argument is `false`.
       void Promise.resolve(refetch(false)).catch(noop)
-    })
+    }
   }
 
-  const readyValue = (): unknown => (shown?.status === 'ready' ? shown.value : undefined)
+  function upToDate(read: () => unknown): unknown {
+    // Something else is rendering this reader now, and the rest of the page must agree with it.
+    if (getListener()) hurry(update)
+    const value = read()
+    return isBehind() && !(customStart && isValueForValue()) ? binding.data.peek() : value
+  }
 
-  listen(binding.phase, update)
+  const unsubscribe = binding.result.subscribe(onChange)
   if (deactivate) onActive()
   onCleanup(() => {
     disposed = true
+    unsubscribe()
     deactivate?.()
     // Early versions of Solid 1.9 keep a boundary suspended for a disposed resource.
     pending?.resolve(undefined)
   })
-  return resource
+  return { resource, upToDate }
 }

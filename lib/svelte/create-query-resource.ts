@@ -1,9 +1,8 @@
 import type { ReadonlySignal } from '@preact/signals-core'
 import { untrack } from 'svelte'
 import type { Cell } from '../core/cells/cell.js'
-import { refuse } from '../core/support/refuse.js'
 import { storeOf } from '../core/cells/store.js'
-import { isFunction, isThenable, noop } from '../core/support/util.js'
+import { isFunction, noop } from '../core/support/util.js'
 import {
   bindActions,
   checkKeyFunction,
@@ -14,15 +13,17 @@ import {
 } from '../signals/views/binding-api.js'
 import { Binding } from '../signals/views/binding.js'
 import { withContext } from './context.js'
+import { followKey } from './follow-key.js'
+import { createInitialData } from './initial-data.js'
 import { createTrigger, type Trigger } from './tracking.js'
 import { View } from './view.js'
-import { trackViews } from './views.js'
 
 /** The options of `createQueryResource`. */
 export interface QueryResourceOptions<T = unknown> extends BindingOptions<T> {
   /**
    * Data loaded elsewhere, used as if just fetched when the key has none. A value is for the first
-   * key; a function is asked for each key, and gives `undefined` where it has nothing.
+   * key; a function is asked for each key, and gives `undefined` where it has nothing. When what
+   * the function gives for a key changes, the new data replaces the key's value.
    */
   readonly initialData?: T | ((key: string) => T | undefined) | undefined
 }
@@ -61,61 +62,57 @@ export function createQueryResource<T = unknown>(
 ): QueryResource<T> {
   checkKeyFunction(key)
   const settings = withContext(options as BindingOptions | undefined)
-  const store = storeOf(settings.query)
-  const { epoch } = store
-  const initialData: unknown = options?.initialData
   const currentKey = (): string | null => toKey((key as KeyFunction)())
 
-  function initialFor(name: string, isFirst: boolean): unknown {
-    // What the page loaded may be a signed-out user's.
-    if (store.epoch !== epoch) return undefined
-    if (isFunction(initialData)) return (initialData as (key: string) => unknown)(name)
-    return isFirst ? initialData : undefined
-  }
-
-  const current = trackViews(currentKey, (name, last) => {
-    const binding = new Binding(name, settings, last?.ended ? undefined : last?.binding)
-    const initial = initialFor(name, !last)
-    if (isThenable(initial)) refuse('initialData', 'a value, not a promise')
-    if (initial !== undefined) binding.seed(initial)
-    return new View(binding)
+  const given: unknown = options?.initialData
+  let hasOpened = false
+  const initialData = createInitialData(storeOf(settings.query), (name) => {
+    if (isFunction(given)) return (given as (key: string) => unknown)(name)
+    return hasOpened ? undefined : given
   })
+  function open(name: string, last: View | undefined): View {
+    const view = new View(new Binding(name, settings, last?.ended ? undefined : last?.binding))
+    initialData.seed(view.binding)
+    hasOpened = true
+    return view
+  }
+  const current = followKey(currentKey, open, (view) => initialData.renew(view.binding))
 
   /** One per field, so that an effect runs again only for the fields that it reads. */
   const triggers: Record<string, Trigger> = {}
 
   function field<Value>(
     name: string,
-    pick: (view: View) => ReadonlySignal<Value>,
+    pick: (binding: Binding) => ReadonlySignal<Value>,
   ): Value | undefined {
     const view = current()
     const trigger = (triggers[name] ??= createTrigger())
     trigger.track()
-    view?.watch(pick(view), trigger.fire)
-    return view && pick(view).peek()
+    view?.watch(pick(view.binding), trigger.fire)
+    return view && pick(view.binding).peek()
   }
 
   const cellField = <Name extends keyof Cell>(name: Name) =>
-    field<unknown>(name, (view) => view.binding.cell[name]) as Cell[Name]['value'] | undefined
+    field<unknown>(name, (binding) => binding.cell[name]) as Cell[Name]['value'] | undefined
 
   const never = new Promise<never>(noop)
 
   const resource: QueryResource = {
     ...bindActions(() => ({ key: untrack(currentKey), options: settings })),
     get data() {
-      return field('data', (view) => view.data)
+      return field('data', (binding) => binding.data)
     },
     get hasData() {
-      return field('hasData', (view) => view.hasData) ?? false
+      return field('hasData', (binding) => binding.hasData) ?? false
     },
     get promise() {
-      return field('promise', (view) => view.binding.phase) ? current()?.awaitable() : never
+      return field('promise', (binding) => binding.result) ? current()?.awaitable() : never
     },
     get error() {
-      return field('error', (view) => view.binding.error)
+      return field('error', (binding) => binding.error)
     },
     get isLoading() {
-      return field('isLoading', (view) => view.binding.isLoading) ?? false
+      return field('isLoading', (binding) => binding.isLoading) ?? false
     },
     get isRefetching() {
       return cellField('isRefetching') ?? false

@@ -1,4 +1,4 @@
-import { computed, type ReadonlySignal } from '@preact/signals-core'
+import type { ReadonlySignal } from '@preact/signals-core'
 import { noop } from '../core/support/util.js'
 import type { Binding } from '../signals/views/binding.js'
 import { lazyPromise } from './lazy-promise.js'
@@ -6,8 +6,6 @@ import { lazyPromise } from './lazy-promise.js'
 /** One key of a resource. It is active for as long as anything retains it. */
 export class View {
   readonly binding: Binding
-  readonly data: ReadonlySignal<unknown>
-  readonly hasData: ReadonlySignal<boolean>
   /** It has been active and no longer is, so it may have missed changes. */
   ended = false
 
@@ -16,10 +14,7 @@ export class View {
   private readonly watched = new Map<ReadonlySignal<unknown>, () => void>()
 
   constructor(binding: Binding) {
-    const { phase } = binding
     this.binding = binding
-    this.hasData = computed(() => phase.value.status === 'ready')
-    this.data = computed(() => (this.hasData.value ? phase.value.value : undefined))
   }
 
   /** Keeps the key active until the result is called. */
@@ -51,7 +46,7 @@ export class View {
    * swap in its pending block for a moment, which would remount the content on every update.
    */
   awaitable(): unknown {
-    const { status, value } = this.binding.phase.peek()
+    const { status, value } = this.binding.result.peek()
     if (status === 'ready') return value
     if (this.holders > 0) return this.binding.settled()
     // With no effect to start the load, waiting for the value does. On the server `{#await}` does

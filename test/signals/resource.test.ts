@@ -429,3 +429,37 @@ it('does not notify for an unchanged NaN', async () => {
   await answer('a', NaN)
   expect(seen).toEqual([undefined, NaN])
 })
+
+describe('a new watcher of a failed key', () => {
+  it('tries again though the value is fresh, and does not get the old error', async () => {
+    const { query, asked, fail } = manualQuery()
+    query.hydrate('k', 1, lasting)
+    const resource = createResource(query, 'k')
+    resource.refetch()
+    await fail('k', 'down')
+    const { seen } = watch(() => resource.error.value)
+    expect([seen, asked()]).toEqual([[undefined], ['k', 'k']])
+    await fail('k', 'still down')
+    expect(seen).toEqual([undefined, 'still down'])
+  })
+
+  it('does not loop when it comes and goes with isLoading', async () => {
+    const { query, calls, fail } = manualQuery()
+    const [parent, child] = [createResource(query, 'k'), createResource(query, 'k')]
+    const { seen } = watch(() => (parent.isLoading.value ? 'spinner' : child.error.value))
+    for (let round = 0; round < 10; round++) await fail('k', 'down')
+    expect([seen.at(-1), calls.length]).toEqual(['down', 4])
+  })
+})
+
+it('reads a write at once, and sees the keys of one batch together', () => {
+  const { query } = manualQuery()
+  query.hydrate(['a', 'b'], 1, lasting)
+  const [a, b] = [createResource(query, 'a'), createResource(query, 'b')]
+  const { seen } = watch(() => `${a.value.value}${b.value.value}`)
+  batch(() => {
+    a.mutate(2)
+    b.mutate(a.value.value)
+  })
+  expect(seen).toEqual(['11', '22'])
+})

@@ -39,7 +39,7 @@ export function createResource<T = unknown>(
   const target = computed(() =>
     currentKey.value === null ? undefined : cellOf(store, currentKey.value),
   )
-  const { anchor, field, content, isLoading, disposal } = follow({
+  const { anchor, field, content, failure, isLoading, disposal } = follow({
     store,
     consumer,
     target,
@@ -59,7 +59,7 @@ export function createResource<T = unknown>(
     ...createActions(store, consumer),
     value: field(() => shown.value?.value),
     hasValue: field(() => !!content.value),
-    error: field(() => target.value?.error.value),
+    error: field(() => failure.value?.value),
     expiresAt: field(() => target.value?.expiresAt.value),
     updatedAt: field(() => target.value?.updatedAt.value),
     isExpired: new TimedComputed(() => (anchor.value, target.value?.isExpired.value ?? true)),

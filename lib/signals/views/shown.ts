@@ -1,4 +1,4 @@
-import type { Box, State } from '../../core/cells/state.js'
+import type { Box } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
 
 /** One reader's use of one key. When its key changes, a reader makes a new view. */
@@ -31,7 +31,7 @@ export interface Shown<Owner extends View = View> extends Box {
  */
 export function show<Owner extends View>(
   view: Owner,
-  { data, guess, failure }: Partial<State>,
+  { data, guess, failure }: Partial<Record<'data' | 'guess' | 'failure', Box | undefined>>,
   isLoading: boolean,
   before: Shown<Owner> | undefined,
 ): Shown<Owner> | undefined {

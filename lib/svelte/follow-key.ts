@@ -5,14 +5,16 @@ import type { View } from './view.js'
 
 /**
  * Returns a function that gives the view of the current key, and keeps that key active while the
- * component or any effect that has called the function is mounted.
+ * component or any effect that has called the function is mounted. Meanwhile, `onCurrent` runs in
+ * an effect for the key on screen.
  *
  * While an `await` for a new key is pending, Svelte runs one effect for the old key and the new in
  * turn. So effects hold the resource and not a key, and a key ends only when a change commits.
  */
-export function trackViews(
+export function followKey(
   currentKey: () => string | null,
   open: (key: string, last: View | undefined) => View,
+  onCurrent: (view: View) => void,
 ): () => View | undefined {
   const active = new Map<string, { view: View; release: () => void }>()
   let isHeld = false
@@ -43,7 +45,9 @@ export function trackViews(
     isHeld = true
     const stop = startEffect(() => {
       try {
-        releaseAllBut(current())
+        const view = current()
+        releaseAllBut(view)
+        if (view) onCurrent(view)
       } catch {
         // Readers of the fields get this error, where a boundary can catch it.
         releaseAllBut()

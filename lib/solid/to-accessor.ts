@@ -1,0 +1,21 @@
+import type { ReadonlySignal } from '@preact/signals-core'
+import { createSignal, onCleanup, type Accessor } from 'solid-js'
+import { isServer } from 'solid-js/web'
+import { queueFlag } from './updates.js'
+
+/** Follows one of the cache's signals until the owner is disposed, and then keeps its last value. */
+export function toAccessor<T>(source: ReadonlySignal<T>): Accessor<T> {
+  let latest = source.peek()
+  const [track, set] = createSignal(latest)
+  const update = (): void => void set(() => latest)
+  if (!isServer) {
+    const stop = source.subscribe((value) => {
+      if (Object.is(value, latest)) return
+      latest = value
+      queueFlag(update)
+    })
+    onCleanup(stop)
+  }
+  // Solid may be told a moment late, but whoever asks gets the latest value.
+  return () => (track(), latest)
+}
