@@ -5,6 +5,7 @@ import { revalidate } from '../../core/requests/request.js'
 import type { Mutation, State } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
+import { abortReason } from '../../core/support/abort.js'
 import { defer, guard, isFunction, isThenable, rejectQuietly } from '../../core/support/util.js'
 import type { Hub } from './hub.js'
 import type { Records } from './records.js'
@@ -92,7 +93,7 @@ export class Changes {
   /** Drops every change. Those that have begun still settle, but store nothing. */
   clear(): void {
     for (const change of [...this.pending.values()].flat()) {
-      if (change.waiting) rejectQuietly(change.mutation, AbortSignal.abort().reason)
+      if (change.waiting) rejectQuietly(change.mutation, abortReason())
     }
     this.pending.clear()
   }

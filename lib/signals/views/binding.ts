@@ -5,6 +5,7 @@ import { storeOf, type Store } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
 import { emit } from '../../core/features/events.js'
 import { merge } from '../../core/options.js'
+import { abortReason } from '../../core/support/abort.js'
 import { defer, noop, rejectQuietly, type Deferred } from '../../core/support/util.js'
 import { createData, overwrite, tagsFor } from '../../core/writes/write.js'
 import type { ResolvedOptions } from './binding-api.js'
@@ -178,7 +179,7 @@ export class Binding implements View {
     if (!failure && this.lastResult.status === 'failed') return this.lastResult
     // A load that ends with neither a value nor a failure of its own was aborted.
     const { stopped, controller } = this.lastRequest ?? {}
-    if (stopped) return { status: 'failed', value: controller?.signal.reason }
-    return { status: 'failed', value: failure ? failure.value : AbortSignal.abort().reason }
+    if (stopped) return { status: 'failed', value: abortReason(controller?.signal) }
+    return { status: 'failed', value: failure ? failure.value : abortReason() }
   }
 }
