@@ -1,3 +1,7 @@
+// How the parts fit: the `Registry` sees each new value of an instance, and its `Timeline` dates it.
+// `Records` merges the value's records with those of other keys, sparing the edits in its `EditLog`.
+// `PendingChanges` holds the updates and removals that have yet to settle.
+
 import type { Entry } from '../../core/cells/entry.js'
 import type { Query } from '../../core/query.js'
 import { refuse } from '../../core/support/refuse.js'
@@ -7,15 +11,15 @@ import { clockTime } from '../../core/features/tab-clock.js'
 import { mute, transact } from '../../core/cells/transaction.js'
 import { guard } from '../../core/support/util.js'
 import { isString } from '../../core/support/validate.js'
-import { Changes } from './changes.js'
+import { PendingChanges } from './pending-changes.js'
 import type { Collection, CollectionOptions } from './collection.js'
-import { hubOf, type Hub, type Member } from './hub.js'
-import { receiveEdits } from './messages.js'
+import { registryOf, type Registry, type RegisteredCollection } from './registry.js'
+import { receiveEdits } from './tab-messages.js'
 import { createMethods } from './methods.js'
 import { Records } from './records.js'
 import { rulesOf, type Rules } from './rules.js'
-import type { Fields } from './shape.js'
-import type { Moment } from './timeline.js'
+import type { Fields } from './map-records.js'
+import type { Recency } from './timeline.js'
 
 /**
  * Makes the keys that `options.keys` matches share their records, for as long as `query` lives.
@@ -29,57 +33,67 @@ export function createCollection<T extends object = Record<string, unknown>, Vie
   const store = storeOf(query)
   if (!isString(name)) refuse('name', 'a string that names the collection, such as "todos"')
   const rules = rulesOf(options as unknown as CollectionOptions<Fields>)
-  const hub = hubOf(store)
-  return (hub.members.get(name) ?? enrol(store, hub, name, rules)).collection as Collection<T>
+  const registry = registryOf(store)
+  return (registry.byName.get(name) ?? register(store, registry, name, rules))
+    .collection as Collection<T>
 }
 
-function enrol(store: Store, hub: Hub, name: string, rules: Rules): Member {
-  const { timeline } = hub
-  const records = new Records(hub, rules)
-  const changes = new Changes(store, hub, rules, records)
+function register(
+  store: Store,
+  registry: Registry,
+  name: string,
+  rules: Rules,
+): RegisteredCollection {
+  const { timeline } = registry
+  const records = new Records(registry, rules)
+  const changes = new PendingChanges(store, registry, rules, records)
 
-  function revise(entry: Entry, next: State, moment: Moment | undefined): State {
-    let absorbed = false
+  function revise(entry: Entry, next: State, recency: Recency | undefined): State {
+    let merged = false
     guard(() => {
-      if (!moment || !rules.matches(entry)) return
-      // In place, since whoever is committing goes on to use this object.
-      Object.assign(next.data!, records.absorb(entry, next.data!, moment))
-      absorbed = true
+      if (!recency || !rules.matches(entry)) return
+      // The data is changed in place, since the writer goes on to use this very object.
+      Object.assign(next.data!, records.mergeIn(entry, next.data!, recency))
+      merged = true
     })
-    if (!absorbed) records.hold(entry)
+    if (!merged) records.setHeld(entry)
     return changes.revise(entry, next)
   }
 
-  const member = {
+  const registered = {
     revise,
     collection: createMethods(store, name, timeline, rules, records, changes),
   }
-  hub.members.set(name, member)
+  registry.byName.set(name, registered)
   store.cleaners.add(() => {
     records.clear()
     changes.clear()
   })
   receiveEdits(store, name, (edit) => {
     const time = timeline.atStamp(edit.stamp)
-    // Our next edit must outrank this one.
+    // This moves our clock on, so that our next edit counts as later than this one.
     timeline.now(edit.stamp.time)
     transact(store, () => records.apply({ ...edit, time }))
   })
-  // Muted, as this may be the middle of a render.
-  mute(store, () => transact(store, () => absorbCache(store, hub, member)))
-  return member
+  // A component may be calling this as it renders, so other components are told a moment later.
+  mute(store, () => transact(store, () => mergeCachedValues(store, registry, registered)))
+  return registered
 }
 
 /** Takes in the values that were cached before the collection existed, oldest first. */
-function absorbCache(store: Store, hub: Hub, member: Member): void {
+function mergeCachedValues(
+  store: Store,
+  registry: Registry,
+  registered: RegisteredCollection,
+): void {
   const entries = [...store.entries.values()].filter(({ state }) => state.data)
   entries.sort((a, b) => a.state.data!.updatedAt - b.state.data!.updatedAt)
   for (const entry of entries) {
     const { state } = entry
     const data = { ...state.data!, promise: undefined }
-    // The start of its millisecond, so that it does not outrank its own refetch.
+    // It is dated at the start of its millisecond, so that a refetch made in the same one is later.
     const time = clockTime(Math.min(data.updatedAt, Date.now()))
-    const next = member.revise(entry, { ...state, data }, { time, since: time })
-    if (!Object.is(data.value, state.data!.value)) hub.rewrite(entry, next)
+    const next = registered.revise(entry, { ...state, data }, { time, knownUntil: time })
+    if (!Object.is(data.value, state.data!.value)) registry.rewrite(entry, next)
   }
 }

@@ -6,31 +6,31 @@ import type { Store } from '../../core/cells/store.js'
 import { tabClockOf } from '../../core/features/tab-clock.js'
 import { guard, isFunction, isThenable } from '../../core/support/util.js'
 import { checkOptions, isBoolean, isSelector } from '../../core/support/validate.js'
-import type { Changes } from './changes.js'
+import type { PendingChanges } from './pending-changes.js'
 import type { Collection } from './collection.js'
-import { sendEdit } from './messages.js'
+import { sendEdit } from './tab-messages.js'
 import type { Records } from './records.js'
 import { toId, type Rules } from './rules.js'
-import { isFields, type Fields } from './shape.js'
+import { isFields, type Fields } from './map-records.js'
 import type { Timeline } from './timeline.js'
 
-/** The public face of a collection. */
+/** Makes the object that `createCollection` returns. */
 export function createMethods(
   store: Store,
   name: string,
   timeline: Timeline,
   rules: Rules,
   records: Records,
-  changes: Changes,
+  changes: PendingChanges,
 ): Collection<Fields> {
-  const confirmed = (id: string): Fields | undefined => records.slots.get(id)?.value
+  const confirmed = (id: string): Fields | undefined => records.byId.get(id)?.value
 
-  function edit(id: string, fields: Fields | undefined, stale: Selector | undefined): void {
+  function edit(id: string, fields: Fields | undefined, toInvalidate: Selector | undefined): void {
     const time = timeline.now()
-    const made = { id, fields, time, stamp: { time, tab: tabClockOf(store).tab } }
-    records.apply(made)
-    sendEdit(store, name, made)
-    if (stale !== undefined) guard(() => invalidate(store, stale))
+    const change = { id, fields, time, stamp: { time, tab: tabClockOf(store).tab } }
+    records.apply(change)
+    sendEdit(store, name, change)
+    if (toInvalidate !== undefined) guard(() => invalidate(store, toInvalidate))
   }
 
   function checkFields(id: string, fields: unknown): Fields {
@@ -46,7 +46,7 @@ export function createMethods(
 
   return {
     peek: (id) => untracked(() => changes.visible(checkId(id))),
-    ids: () => [...records.slots.keys()],
+    ids: () => [...records.byId.keys()],
 
     update(given, work, options) {
       const id = checkId(given)
@@ -56,15 +56,20 @@ export function createMethods(
       if (optimistic !== undefined && !isFunction(optimistic) && !isFields(optimistic)) {
         refuse('optimistic', 'the fields to show meanwhile, or a function (current) => fields')
       }
-      const guessed = (record: Fields | undefined): Fields | undefined =>
+      const optimisticFields = (record: Fields | undefined): Fields | undefined =>
         typeof optimistic === 'function' ? record && optimistic(record) : optimistic
 
       return changes.start({
         id,
         work,
-        guess: optimistic && ((record) => ({ ...record, ...checkFields(id, guessed(record)) })),
+        guess:
+          optimistic && ((record) => ({ ...record, ...checkFields(id, optimisticFields(record)) })),
         confirm(result) {
-          edit(id, checkFields(id, result ?? guessed(confirmed(id)) ?? {}), options?.invalidate)
+          edit(
+            id,
+            checkFields(id, result ?? optimisticFields(confirmed(id)) ?? {}),
+            options?.invalidate,
+          )
           return confirmed(id)
         },
       }) as Promise<Fields | undefined>

@@ -3,24 +3,25 @@ import { emit } from '../../core/features/events.js'
 import { share } from '../../core/support/structural-sharing.js'
 import type { Data, Hints } from '../../core/cells/state.js'
 import { guard } from '../../core/support/util.js'
-import type { Hub } from './hub.js'
-import { Journal, type Edit } from './journal.js'
+import type { Registry } from './registry.js'
+import { EditLog, type Edit } from './edit-log.js'
 import type { Rules } from './rules.js'
-import type { Fields, Swap } from './shape.js'
-import type { Moment } from './timeline.js'
+import type { Fields, Replacer } from './map-records.js'
+import type { Recency } from './timeline.js'
 
-/** One record. Each of its holders has this very `value` in its own. */
-export interface Slot {
+/** The current version of one record. Every key that holds it has this very object in its value. */
+export interface StoredRecord {
   value: Fields
-  /** The rank of the latest value that it came in. */
+  /** When the newest value that had this record was read, on the timeline. */
   time: number
   /** It has fields that only a `no-store` answer gave, so its holders must stay out of storage. */
   noStore: boolean
+  /** The keys whose values have this record. */
   readonly holders: Set<Entry>
 }
 
-/** What comes with a change to a holder's records. */
-interface Showing {
+/** The details of a change to the records in one key's value. */
+interface KeyUpdate {
   /** The one record that is being replaced, if it is just one. */
   readonly only: Fields | undefined
   readonly updatedAt?: number
@@ -33,16 +34,17 @@ interface Showing {
  * storage and other tabs need to know nothing of collections: this is an index over those values.
  */
 export class Records {
-  readonly slots: Map<string, Slot> = new Map()
+  readonly byId: Map<string, StoredRecord> = new Map()
+  /** The ids of the records in each key's value. */
   private readonly held = new Map<Entry, Set<string>>()
-  private readonly hub: Hub
+  private readonly registry: Registry
   private readonly rules: Rules
-  private readonly journal: Journal
+  private readonly editLog: EditLog
 
-  constructor(hub: Hub, rules: Rules) {
-    this.hub = hub
+  constructor(registry: Registry, rules: Rules) {
+    this.registry = registry
     this.rules = rules
-    this.journal = new Journal(hub.timeline)
+    this.editLog = new EditLog(registry.timeline)
   }
 
   /** Whether a key's value holds a record. */
@@ -51,95 +53,96 @@ export class Records {
   }
 
   /** Merges a key's new value in, brings other keys up to date, and returns what this one shows. */
-  absorb(
+  mergeIn(
     entry: Entry,
     { value: given, hints }: Data,
-    moment: Moment,
+    recency: Recency,
   ): Pick<Data, 'value' | 'hints'> {
-    this.age()
+    this.pruneEdits()
     const noStore = !!hints?.noStore
     // Nothing is stored until the user's functions have all returned.
     const found = new Map<string, Fields>()
     /** The `no-store` records that this answer gives in full, and allows to be stored. */
-    const released = new Set<string>()
-    const view = this.rules.pick(entry.key, given, (record, id) => {
-      moment.outdated ||= (this.journal.get(id)?.editedAt ?? 0) > moment.since
-      const value = found.get(id) ?? this.reconcile(record, id, moment)
+    const storable = new Set<string>()
+    const merged = this.rules.pick(entry.key, given, (record, id) => {
+      recency.outdated ||= (this.editLog.get(id)?.editedAt ?? 0) > recency.knownUntil
+      const value = found.get(id) ?? this.reconcile(record, id, recency)
       if (value) found.set(id, value)
-      const mayRelease = moment.fetched && !noStore && this.slots.get(id)?.noStore
-      if (mayRelease && share(record, value) === record) released.add(id)
+      const mayBecomeStorable = recency.fetched && !noStore && this.byId.get(id)?.noStore
+      if (mayBecomeStorable && share(record, value) === record) storable.add(id)
       return value
     })
-    const ids = this.rules.filters ? this.idsIn(entry, view) : new Set(found.keys())
+    const ids = this.rules.filters ? this.idsIn(entry, merged) : new Set(found.keys())
 
     const affected = new Set<Entry>()
     const replaced: Fields[] = []
     for (const [id, value] of found) {
-      const slot = this.slots.get(id)
-      if (!slot) {
+      const stored = this.byId.get(id)
+      if (!stored) {
         if (ids.has(id))
-          this.slots.set(id, { value, time: moment.time, noStore, holders: new Set() })
+          this.byId.set(id, { value, time: recency.time, noStore, holders: new Set() })
         continue
       }
-      // A write that only carries a record along says nothing new about it.
-      if (moment.fetched || slot.value !== value) slot.time = Math.max(slot.time, moment.time)
-      if (released.has(id)) slot.noStore = false
-      if (slot.value === value) continue
-      slot.noStore ||= noStore
-      for (const holder of slot.holders) affected.add(holder)
-      replaced.push(slot.value)
-      slot.value = value
+      // A write that includes a record unchanged does not make that record any newer.
+      if (recency.fetched || stored.value !== value)
+        stored.time = Math.max(stored.time, recency.time)
+      if (storable.has(id)) stored.noStore = false
+      if (stored.value === value) continue
+      stored.noStore ||= noStore
+      for (const holder of stored.holders) affected.add(holder)
+      replaced.push(stored.value)
+      stored.value = value
     }
     const previous = this.held.has(entry) ? entry.state.data?.value : undefined
-    this.hold(entry, ids)
+    this.setHeld(entry, ids)
     affected.delete(entry)
     const only = replaced.length === 1 ? replaced[0] : undefined
-    const swap: Swap = (record, id) => found.get(id) ?? record
-    for (const holder of affected) this.show(holder, swap, { only, noStore })
+    const replace: Replacer = (record, id) => found.get(id) ?? record
+    for (const holder of affected) this.updateKey(holder, replace, { only, noStore })
 
-    // Merging makes a value differ from its answer, which hides from the core that nothing changed.
-    const unchanged = moment.fetched && view !== given && share(previous, view) === previous
-    return { value: unchanged ? previous : view, hints: this.hintsWith(ids, hints) }
+    // The core compared the raw answer with the old value. Once merged, the two may be equal after all.
+    const unchanged = recency.fetched && merged !== given && share(previous, merged) === previous
+    return { value: unchanged ? previous : merged, hints: this.hintsWith(ids, hints) }
   }
 
   /** Applies an edit to a record, and to every key that holds it. */
   apply(edit: Edit): void {
-    this.age()
+    this.pruneEdits()
     const { id, time } = edit
-    const fields = this.journal.add(edit)
-    const slot = this.slots.get(id)
-    if (!slot) return
-    const old = slot.value
+    const fields = this.editLog.add(edit)
+    const stored = this.byId.get(id)
+    if (!stored) return
+    const old = stored.value
     // Another tab's edit can arrive after an answer that already knew of it.
-    const late = time < slot.time
+    const late = time < stored.time
     let value: Fields | undefined = late ? old : undefined
     if (edit.fields) {
-      value = slot.value = share(old, { ...old, ...fields, ...(late && old) }) as Fields
+      value = stored.value = share(old, { ...old, ...fields, ...(late && old) }) as Fields
     }
     if (value === old) return
 
-    const swap: Swap = (record, other) => (other === id ? value : record)
-    for (const holder of Array.from(slot.holders)) {
+    const replace: Replacer = (record, other) => (other === id ? value : record)
+    for (const holder of Array.from(stored.holders)) {
       if (!value) this.held.get(holder)!.delete(id)
-      this.show(holder, swap, { only: old, updatedAt: Date.now() })
+      this.updateKey(holder, replace, { only: old, updatedAt: Date.now() })
     }
-    if (!value) this.slots.delete(id)
+    if (!value) this.byId.delete(id)
   }
 
   /** Sets which records a key holds, and frees those that it was the last to hold. */
-  hold(entry: Entry, ids?: Set<string>): void {
-    for (const id of ids ?? []) this.slots.get(id)?.holders.add(entry)
+  setHeld(entry: Entry, ids?: Set<string>): void {
+    for (const id of ids ?? []) this.byId.get(id)?.holders.add(entry)
     for (const id of this.held.get(entry) ?? []) {
-      const holders = ids?.has(id) ? undefined : this.slots.get(id)?.holders
-      if (holders?.delete(entry) && holders.size === 0) this.slots.delete(id)
+      const holders = ids?.has(id) ? undefined : this.byId.get(id)?.holders
+      if (holders?.delete(entry) && holders.size === 0) this.byId.delete(id)
     }
     if (ids?.size) this.held.set(entry, ids)
     else this.held.delete(entry)
   }
 
-  /** Drops what outlives the keys. */
+  /** Drops the recent edits. The records themselves go when their keys are emptied. */
   clear(): void {
-    this.journal.clear()
+    this.editLog.clear()
   }
 
   /**
@@ -148,30 +151,36 @@ export class Records {
    *     request   |-----------------| answer: its fields count, except those set meanwhile
    *     update            |
    */
-  private reconcile(record: Fields, id: string, { time, since }: Moment): Fields | undefined {
-    const slot = this.slots.get(id)
-    if (record === slot?.value) return record
-    const history = this.journal.get(id)
-    if (!slot && history && history.removedAt > since) return undefined
+  private reconcile(record: Fields, id: string, { time, knownUntil }: Recency): Fields | undefined {
+    const stored = this.byId.get(id)
+    if (record === stored?.value) return record
+    const history = this.editLog.get(id)
+    if (!stored && history && history.removedAt > knownUntil) return undefined
 
     const { merge } = this.rules
     let value = record
-    if (slot) value = time < slot.time ? merge(record, slot.value) : merge(slot.value, record)
+    if (stored)
+      value = time < stored.time ? merge(record, stored.value) : merge(stored.value, record)
     for (const [name, edit] of history?.fields ?? []) {
-      if (edit.time > since) value = { ...value, [name]: (slot?.value ?? edit.fields!)[name] }
+      if (edit.time > knownUntil)
+        value = { ...value, [name]: (stored?.value ?? edit.fields!)[name] }
     }
-    return slot ? (share(slot.value, value) as Fields) : value
+    return stored ? (share(stored.value, value) as Fields) : value
   }
 
-  /** Swaps records in a holder's value. Its expiry, error and request stay as they are. */
-  private show(entry: Entry, swap: Swap, { only, updatedAt, noStore }: Showing): void {
+  /** Replaces records in a key's value. Its expiry, error and request stay as they are. */
+  private updateKey(
+    entry: Entry,
+    replace: Replacer,
+    { only, updatedAt, noStore }: KeyUpdate,
+  ): void {
     guard(() => {
       const data = entry.state.data!
-      const value = this.rules.pick(entry.key, data.value, swap, only)
+      const value = this.rules.pick(entry.key, data.value, replace, only)
       if (Object.is(value, data.value)) return
-      if (this.rules.filters) this.hold(entry, this.idsIn(entry, value))
+      if (this.rules.filters) this.setHeld(entry, this.idsIn(entry, value))
       const hints = noStore ? { ...data.hints, noStore } : data.hints
-      this.hub.rewrite(entry, {
+      this.registry.rewrite(entry, {
         ...entry.state,
         data: { ...data, value, hints, updatedAt: updatedAt ?? data.updatedAt, promise: undefined },
       })
@@ -179,9 +188,9 @@ export class Records {
     })
   }
 
-  /** The hints of a value that shows these records. */
+  /** A value's hints, with `noStore` set if any of its records must stay out of storage. */
   private hintsWith(ids: Set<string>, hints: Hints | undefined): Hints | undefined {
-    for (const id of ids) if (this.slots.get(id)?.noStore) return { ...hints, noStore: true }
+    for (const id of ids) if (this.byId.get(id)?.noStore) return { ...hints, noStore: true }
     return hints
   }
 
@@ -191,11 +200,11 @@ export class Records {
     return ids
   }
 
-  /** An old edit lives on as the rank of its record. */
-  private age(): void {
-    for (const [id, { editedAt }] of this.journal.age()) {
-      const slot = this.slots.get(id)
-      if (slot) slot.time = Math.max(slot.time, editedAt)
+  /** Drops old edits. Their records take on their time, so that older values still lose to them. */
+  private pruneEdits(): void {
+    for (const [id, { editedAt }] of this.editLog.prune()) {
+      const stored = this.byId.get(id)
+      if (stored) stored.time = Math.max(stored.time, editedAt)
     }
   }
 }

@@ -4,20 +4,20 @@ import { refuse } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
 import { isSelector, isString } from '../../core/support/validate.js'
 import type { CollectionOptions } from './collection.js'
-import { mapRecords, type Fields, type IdOf, type Swap } from './shape.js'
+import { mapRecords, type Fields, type IdOf, type Replacer } from './map-records.js'
 
 /** A collection's options, checked, and with their defaults filled in. */
 export interface Rules {
   readonly matches: (entry: Entry) => boolean
   readonly idOf: IdOf
   readonly merge: (older: Fields, newer: Fields) => Fields
-  /** Rebuilds a key's value with its records swapped. `only` is as for `mapRecords`. */
-  readonly pick: (key: string, value: unknown, swap: Swap, only?: Fields) => unknown
+  /** Rebuilds a key's value with its records replaced. `only` is as for `mapRecords`. */
+  readonly pick: (key: string, value: unknown, replace: Replacer, only?: Fields) => unknown
   /** `pick` is the user's, and so may leave records out. */
   readonly filters: boolean
 }
 
-/** The one spelling of an id, or `undefined` for what is not one. */
+/** An id as a string, so that `1` and `'1'` are one, or `undefined` for what is not one. */
 export function toId(id: unknown): string | undefined {
   return isString(id) || typeof id === 'number' || typeof id === 'bigint' ? String(id) : undefined
 }
@@ -49,10 +49,10 @@ export function rulesOf(options: CollectionOptions<Fields> | undefined): Rules {
       if (merged && idOf(merged) === idOf(newer)) return merged
       return refuse('merge', 'a function that returns the combined record, with the same id')
     },
-    pick(key, value, swap, only) {
+    pick(key, value, replace, only) {
       // A removed record's own key holds `null`, which the user's function need not expect.
       if (value === null || value === undefined) return value
-      const view = pick(value, (part) => mapRecords(part, idOf, swap, only) as typeof part, key)
+      const view = pick(value, (part) => mapRecords(part, idOf, replace, only) as typeof part, key)
       return view === undefined ? refuse('pick', 'a function that returns the new value') : view
     },
     filters: !!options.pick,

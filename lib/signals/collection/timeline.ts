@@ -4,13 +4,14 @@ import type { Store } from '../../core/cells/store.js'
 import { clockTime, lastStamp, type Stamp } from '../../core/features/tab-clock.js'
 
 /** How recent a key's new value is. */
-export interface Moment {
-  /** Its rank among other values: an answer's is when its request began. */
+export interface Recency {
+  /** Orders it among other values. For an answer, this is when its request began. */
   readonly time: number
-  /** It cannot know of updates after this. Earlier than `time` for a value that was slow to come. */
-  readonly since: number
+  /** The value knows of no edit after this. It is before `time` for one that was slow to come. */
+  readonly knownUntil: number
+  /** The value is the answer to a request. */
   readonly fetched?: boolean
-  /** Set by a collection that has edited one of its records since. */
+  /** Set by a collection that has edited one of the value's records after `knownUntil`. */
   outdated?: boolean
 }
 
@@ -21,7 +22,7 @@ export class Timeline {
   private readonly store: Store
   private last = 0
   private readonly starts = new WeakMap<Request | Mutation, number>()
-  /** Each request's `startedAt` as it was at first. */
+  /** Each request's first `startedAt`, which sharing the request with another tab may move back. */
   private readonly askedAt = new WeakMap<Request, number>()
   private readonly seenStamps = new WeakSet<Stamp>()
   /** The mutation function that has just ended, and whose result is about to be written. */
@@ -41,7 +42,7 @@ export class Timeline {
     return (this.last = Math.max(clockTime(), this.last + 1, after + 1))
   }
 
-  /** The time for something known only to the millisecond. It wins a tie. */
+  /** The time for something known only to the millisecond. It counts as the last thing in it. */
   at(milliseconds: number): number {
     if (milliseconds >= Date.now()) return this.now()
     const time = clockTime(Math.floor(milliseconds) + 1) - 1
@@ -54,8 +55,8 @@ export class Timeline {
     return this.at(Math.floor(time / TICKS_PER_MILLISECOND))
   }
 
-  /** Follows a key to its next state. Returns a moment if that brings a value. */
-  follow(entry: Entry, next: State): Moment | undefined {
+  /** Notes a key's next state. If that brings a new value, returns how recent it is. */
+  observe(entry: Entry, next: State): Recency | undefined {
     const { data, mutations } = entry.state
     this.noteStarts(next)
     const running = mutations.find(({ update }) => update)
@@ -63,7 +64,7 @@ export class Timeline {
       this.ended = { entry, start: this.starts.get(running)! }
       this.store.outbox.push(() => (this.ended = undefined))
     }
-    return next.data && next.data !== data ? this.momentOf(entry, next.data) : undefined
+    return next.data && next.data !== data ? this.recencyOf(entry, next.data) : undefined
   }
 
   /** Whether a request or a mutation function that began before `time` is still running. */
@@ -91,19 +92,19 @@ export class Timeline {
     }
   }
 
-  private momentOf(entry: Entry, data: Data): Moment {
+  private recencyOf(entry: Entry, data: Data): Recency {
     const { request } = entry.state
     if (request && data.promise === request.outcome.promise) {
       // An answer shared by another tab is dated back to when that tab asked for it.
       const isBackdated = request.startedAt < this.askedAt.get(request)!
       const time = isBackdated ? clockTime(request.startedAt) : this.starts.get(request)!
-      return { time, since: time, fetched: true }
+      return { time, knownUntil: time, fetched: true }
     }
     const stamp = this.takeStamp(entry.key)
     const time = stamp ? this.atStamp(stamp) : this.at(data.updatedAt)
     const start = this.ended?.entry === entry ? this.ended.start : time
-    const since = Math.min(start, clockTime(data.earliest ?? Infinity))
+    const knownUntil = Math.min(start, clockTime(data.earliest ?? Infinity))
     this.ended = undefined
-    return { time, since }
+    return { time, knownUntil }
   }
 }

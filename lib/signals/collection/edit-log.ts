@@ -1,5 +1,5 @@
 import type { Stamp } from '../../core/features/tab-clock.js'
-import type { Fields } from './shape.js'
+import type { Fields } from './map-records.js'
 import type { Timeline } from './timeline.js'
 
 /** One confirmed change to a record: new fields, or else its removal. */
@@ -20,11 +20,14 @@ export interface History {
   editedAt: number
 }
 
-/** Long enough for a restore from storage, or another tab's answer, that is already on its way. */
+/** Edits are kept for at least this long, to outlast a slow restore or another tab's answer. */
 const GENERATION_TIME = 60_000
 
-/** The recent edits, kept in two generations so that older data cannot undo them. */
-export class Journal {
+/**
+ * The recent edits, kept so that data which was read before them cannot undo them. There are two
+ * generations: from time to time the earlier is dropped, and the recent becomes the earlier.
+ */
+export class EditLog {
   private readonly timeline: Timeline
   private recent = new Map<string, History>()
   private earlier = new Map<string, History>()
@@ -49,15 +52,15 @@ export class Journal {
     if (!fields) history.removedAt = Math.max(history.removedAt, time)
 
     const winners = Object.entries(fields ?? {}).filter(([name]) => {
-      const rival = history.fields.get(name)?.stamp
-      return !rival || (stamp.time - rival.time || stamp.tab - rival.tab) > 0
+      const other = history.fields.get(name)?.stamp
+      return !other || (stamp.time - other.time || stamp.tab - other.tab) > 0
     })
     for (const [name] of winners) history.fields.set(name, edit)
     return Object.fromEntries(winners)
   }
 
-  /** Drops and returns the edits that nothing on its way can predate any more. */
-  age(): Iterable<[string, History]> {
+  /** Drops and returns the old edits, unless a request or mutation from before them is running. */
+  prune(): Iterable<[string, History]> {
     if (Date.now() < this.dueAt) return []
     this.dueAt = Date.now() + GENERATION_TIME
     const dropped = this.earlier

@@ -2,8 +2,8 @@ import { subscribeAll } from '../../core/features/events.js'
 import type { Store } from '../../core/cells/store.js'
 import { post } from '../../core/features/tabs.js'
 import { isString } from '../../core/support/validate.js'
-import type { Edit } from './journal.js'
-import { isFields, type Fields } from './shape.js'
+import type { Edit } from './edit-log.js'
+import { isFields, type Fields } from './map-records.js'
 
 /** An edit on its way to other tabs. Its names are a wire format: see docs/collections.md. */
 interface Message {
@@ -19,8 +19,8 @@ const VERSION = 1
 const KEY_PREFIX = 'cellquery:collection:'
 
 /**
- * Tells other tabs of an edit. Were the keys that hold the record sent instead, two tabs that edit
- * different records of one list would lose one of the edits.
+ * Tells other tabs of an edit. Whole values are not sent, because two tabs that edit different
+ * records of one list would then lose one of the edits.
  */
 export function sendEdit(store: Store, name: string, { id, fields, stamp }: Edit): void {
   const message: Message = { version: VERSION, id, fields: fields ?? null, ...stamp }

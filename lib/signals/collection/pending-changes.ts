@@ -7,50 +7,55 @@ import type { Store } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
 import { abortReason } from '../../core/support/abort.js'
 import { defer, guard, isFunction, isThenable, rejectQuietly } from '../../core/support/util.js'
-import type { Hub } from './hub.js'
+import type { Registry } from './registry.js'
 import type { Records } from './records.js'
 import type { Rules } from './rules.js'
-import type { Fields, Swap } from './shape.js'
+import type { Fields, Replacer } from './map-records.js'
 
 /** An update or a removal, as the user asked for it. */
-export interface Plan {
+export interface ChangeRequest {
   readonly id: string
   /** A result, a promise of one, or a function of the confirmed record that gives either. */
   readonly work: unknown
-  /** What to show in the record's place meanwhile. */
+  /** The optimistic record to show meanwhile, or `undefined` to hide the record. */
   readonly guess: ((record: Fields) => Fields | undefined) | undefined
   /** Stores the result, and returns what the caller gets. */
   readonly confirm: (result: unknown) => unknown
 }
 
-interface Change extends Plan {
-  /** Stands among the mutations of each holder, so the core shows the guess and the flags. */
+interface Change extends ChangeRequest {
+  /**
+   * It is added to the pending mutations of each key that holds the record. The core then shows
+   * the optimistic value and `isMutating`, as it does for a mutation of the key itself.
+   */
   readonly mutation: Mutation
+  /** The keys that `mutation` has been added to. */
   readonly entries: Set<Entry>
+  /** Its function has not been called yet, as an earlier one on the record is still running. */
   waiting: boolean
 }
 
 /** The updates and removals of a collection that have not settled. */
-export class Changes {
+export class PendingChanges {
   private readonly pending = new Map<string, Change[]>()
   private readonly store: Store
-  private readonly hub: Hub
+  private readonly registry: Registry
   private readonly rules: Rules
   private readonly records: Records
 
-  constructor(store: Store, hub: Hub, rules: Rules, records: Records) {
+  constructor(store: Store, registry: Registry, rules: Rules, records: Records) {
     this.store = store
-    this.hub = hub
+    this.registry = registry
     this.rules = rules
     this.records = records
   }
 
   /** Starts a change. Functions on one record run one after another. */
-  start(plan: Plan): Promise<unknown> {
-    const { id, work } = plan
-    const guess = plan.guess && rememberLast(plan.guess)
+  start(request: ChangeRequest): Promise<unknown> {
+    const { id, work } = request
+    const guess = request.guess && memoizeLast(request.guess)
     const change: Change = {
-      ...plan,
+      ...request,
       guess,
       mutation: { ...defer(), options: undefined, update: undefined, started: true },
       entries: new Set(),
@@ -58,19 +63,19 @@ export class Changes {
     }
     transact(this.store, () => {
       this.pending.set(id, [...(this.pending.get(id) ?? []), change])
-      if (!change.waiting) this.follow(change, work)
-      this.advance(id)
+      if (!change.waiting) this.settleWith(change, work)
+      this.runWaiting(id)
       if (!this.isPending(change)) return
-      for (const entry of this.records.slots.get(id)?.holders ?? []) {
-        this.hub.rewrite(entry, this.join(entry, entry.state, change))
+      for (const entry of this.records.byId.get(id)?.holders ?? []) {
+        this.registry.rewrite(entry, this.addTo(entry, entry.state, change))
       }
     })
     return change.mutation.promise
   }
 
-  /** A record with its pending guesses applied: all of them, or those before `until`. */
+  /** A record with its optimistic changes applied: all of them, or those before `until`. */
   visible(id: string, until?: Change): Fields | undefined {
-    let record = this.records.slots.get(id)?.value
+    let record = this.records.byId.get(id)?.value
     for (const change of this.pending.get(id) ?? []) {
       const { guess } = change
       if (change === until) break
@@ -79,12 +84,12 @@ export class Changes {
     return record
   }
 
-  /** Fits the pending changes to a key's new value, or to the lack of one. */
+  /** Adds the pending changes to a key whose new value has their records. An emptied key loses them. */
   revise(entry: Entry, next: State): State {
     for (const [id, changes] of this.pending) {
       for (const change of changes) {
         if (!next.data) next = without(next, change)
-        else if (this.records.holds(entry, id)) next = this.join(entry, next, change)
+        else if (this.records.holds(entry, id)) next = this.addTo(entry, next, change)
       }
     }
     return next
@@ -102,13 +107,14 @@ export class Changes {
     return !!this.pending.get(change.id)?.includes(change)
   }
 
-  private join(entry: Entry, state: State, change: Change): State {
+  /** A key's state with the change among its pending mutations. */
+  private addTo(entry: Entry, state: State, change: Change): State {
     const { id, guess, mutation } = change
     if (state.mutations.some(({ promise }) => promise === mutation.promise)) return state
-    const swap: Swap = (record, other) => (other === id ? guess!(record) : record)
+    const replace: Replacer = (record, other) => (other === id ? guess!(record) : record)
     const optimistic = (value: unknown): unknown => {
       const record = this.visible(id, change)
-      return record ? this.rules.pick(entry.key, value, swap, record) : value
+      return record ? this.rules.pick(entry.key, value, replace, record) : value
     }
     change.entries.add(entry)
     emit(this.store, entry.key, 'mutating', mutation.promise)
@@ -116,26 +122,28 @@ export class Changes {
     return { ...state, mutations: [...state.mutations, own] }
   }
 
-  private advance(id: string): void {
+  /** Calls the record's waiting functions in turn, until one has to be awaited. */
+  private runWaiting(id: string): void {
     for (;;) {
       const change = this.pending.get(id)?.find(({ work }) => isFunction(work))
       if (!change?.waiting) return
       change.waiting = false
       const work = change.work as (current: Fields | undefined) => unknown
       try {
-        this.follow(change, work(this.records.slots.get(id)?.value))
+        this.settleWith(change, work(this.records.byId.get(id)?.value))
       } catch (error) {
         this.settle(change, false, error)
       }
     }
   }
 
-  private follow(change: Change, result: unknown): void {
+  /** Settles a change with `result`: now, or when that settles. */
+  private settleWith(change: Change, result: unknown): void {
     if (!isThenable(result)) return this.settle(change, true, result)
     const later = (succeeded: boolean) => (outcome: unknown) =>
       transact(this.store, () => {
         this.settle(change, succeeded, outcome)
-        this.advance(change.id)
+        this.runWaiting(change.id)
       })
     Promise.resolve(result).then(later(true), later(false))
   }
@@ -151,7 +159,7 @@ export class Changes {
     // A key that was forgotten meanwhile may be gone altogether.
     const holders = [...entries].filter((entry) => this.store.entries.get(entry.key) === entry)
     for (const entry of holders) {
-      this.hub.rewrite(entry, without(entry.state, change))
+      this.registry.rewrite(entry, without(entry.state, change))
       touch(entry)
     }
 
@@ -174,15 +182,15 @@ function without(state: State, { mutation }: Change): State {
   return mutations.length < state.mutations.length ? { ...state, mutations } : state
 }
 
-/** The core puts background fetches off while a key has mutations, and ours count. */
+/** Starts the background fetch that the core put off while the key had a change pending. */
 function resumeRevalidation(entry: Entry): void {
   const options = entry.postponed
   entry.postponed = undefined
   if (options) void revalidate(entry, options)
 }
 
-/** So that every key shows the same guessed object, and keeps it while its record stays the same. */
-function rememberLast<Input, Output>(compute: (input: Input) => Output): (input: Input) => Output {
+/** Caches the last result, so that all keys show one optimistic object until its record changes. */
+function memoizeLast<Input, Output>(compute: (input: Input) => Output): (input: Input) => Output {
   let last: { input: Input; output: Output } | undefined
   return (input) => {
     if (!last || last.input !== input) last = { input, output: compute(input) }
