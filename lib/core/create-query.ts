@@ -4,7 +4,7 @@ import { cachesOf, configure, eventsOf } from './configure.js'
 import { emit, subscribe, subscribeAll, type QueryEvent } from './features/events.js'
 import { invalidate } from './writes/invalidate.js'
 import { mutate } from './writes/mutate.js'
-import type { Configuration } from './options.js'
+import type { Configuration, Options } from './options.js'
 import type { Query } from './query.js'
 import { expiration, peek, read, snapshot } from './requests/read.js'
 import { abort, forget, wipe } from './writes/remove.js'
@@ -26,7 +26,7 @@ export function createQuery<T = unknown>(configuration?: Configuration<T>): Quer
   // The store holds values of every type; only the public signatures tie a key to one.
   return {
     [STORE]: store,
-    query: bind(read),
+    query: (key: string, options?: Options) => read(store, key, options),
     snapshot: bind(snapshot),
     peek: bind(peek),
     cell: bind(cellOf),

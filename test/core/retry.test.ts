@@ -1,6 +1,18 @@
 import { HttpError } from 'cellquery'
-import { expect, test, vi } from 'vitest'
-import { eventLog, NOW, reportedErrors, setup, throwing, useFakeClock } from './support.ts'
+import { createResource } from 'cellquery/signals'
+import { describe, expect, test, vi } from 'vitest'
+import { flush } from '../support/async.ts'
+import {
+  consume,
+  forever,
+  watch,
+  eventLog,
+  NOW,
+  reportedErrors,
+  setup,
+  throwing,
+  useFakeClock,
+} from './support.ts'
 
 useFakeClock()
 
@@ -119,4 +131,63 @@ test('offline, the first attempt is made and retries wait for the network', asyn
   page.dispatchEvent(new Event('online'))
   page.dispatchEvent(new Event('online'))
   expect(calls.map(({ key }) => key)).toEqual(['kept', 'aborted', 'kept'])
+})
+
+describe('retries end when nobody waits', () => {
+  const endless = { retry: () => true, retryDelay: 10 }
+
+  async function failUntilQuiet({ calls, fail }) {
+    for (await fail(down); vi.getTimerCount() > 0 && calls.length < 50; await fail(down)) {
+      vi.runAllTimers()
+    }
+    return calls.length
+  }
+
+  test.each(['an attempt', 'a pause'])('if the last consumer leaves during %s', async (when) => {
+    const harness = setup(endless)
+    const { stop } = consume(harness.query, 'k')
+    if (when === 'a pause') await harness.fail(down)
+    stop()
+    expect(await failUntilQuiet(harness)).toBe(1)
+    expect(harness.query.cell('k').error.value).toBe(down)
+  })
+
+  test('if a consumer leaves after calling refetch', async () => {
+    const harness = setup(endless)
+    harness.query.hydrate('k', 1, forever)
+    const resource = createResource(harness.query, 'k')
+    const { stop } = watch(resource.value)
+    const result = resource.refetch()
+    stop()
+    expect(await failUntilQuiet(harness)).toBe(1)
+    await expect(result).rejects.toBe(down)
+  })
+
+  test('after ten, for a revalidation that nobody ever waited for', async () => {
+    const harness = setup(endless)
+    harness.query.hydrate('k', 1)
+    await harness.query.query('k')
+    expect(await failUntilQuiet(harness)).toBe(11)
+  })
+
+  test('but not while a call of query does', async () => {
+    const harness = setup(endless)
+    const { stop } = consume(harness.query, 'k')
+    void harness.query.query('k')
+    stop()
+    expect(await failUntilQuiet(harness)).toBe(50)
+  })
+})
+
+test('a retry has the options of the latest consumer, under those that its call gave', async () => {
+  const { query } = setup({ retry: 1, retryDelay: 10 })
+  const sent = []
+  const sending = (token) => ({ fetcher: () => (sent.push(token), Promise.reject(down)) })
+  const retried = async () => (await flush(), vi.runAllTimers(), flush())
+  consume(query, 'k', sending('old'))
+  consume(query, 'k', sending('new'))
+  await retried()
+  void query.query('k', sending('own'))
+  await retried()
+  expect(sent).toEqual(['old', 'new', 'own', 'own'])
 })

@@ -270,3 +270,56 @@ test('what follows an invalidation in the same millisecond is fresh everywhere',
   expect(b.query.cell('fetched').isExpired.value).toBe(false)
   expect(a.query.cell('written').isExpired.value).toBe(false)
 })
+
+class Money {
+  cents = 1
+  format() {}
+}
+
+test.each([
+  ['an instance', () => new Money()],
+  ['a nested instance', () => ({ list: [new Map([['price', new Money()]])] })],
+  ['a subclass of Array', () => new (class extends Array {})()],
+  ['a URL', () => [new URL('https://example.com')]],
+])('an answer with %s replaces no other tab’s, and starts no refetch', async (_, make) => {
+  const { a, b, delivered } = openTabs()
+  const fetcher = vi.fn(make)
+  consume(a.query, 'k', { fetcher })
+  await delivered()
+  const own = a.query.peek('k')
+  consume(b.query, 'k', { fetcher })
+  await b.query.query('k')
+  await delivered()
+  expect(a.query.peek('k')).toBe(own)
+  expect(fetcher).toHaveBeenCalledTimes(2)
+})
+
+test('a write of an instance has other tabs fetch their own', async () => {
+  const { a, b, delivered } = openTabs()
+  b.query.hydrate('k', 'old', forever)
+  await delivered()
+  consume(b.query, 'k', { fetcher: () => new Money() })
+  const written = await a.query.mutate('k', new Money())
+  await delivered()
+  expect(b.query.peek('k')).toBeInstanceOf(Money)
+  expect(a.query.peek('k')).toBe(written)
+})
+
+test('what an older release posts does not replace instances', async () => {
+  const { a, wire, delivered } = openTabs()
+  const own = await a.query.query('/api/items:1', { ...forever, fetcher: () => new Money() })
+  wire.postMessage(fixture.mutated)
+  await delivered()
+  expect(a.query.peek('/api/items:1')).toBe(own)
+  expect(a.query.cell('/api/items:1').isExpired.value).toBe(true)
+})
+
+test('a write that holds proxies arrives as a copy', async () => {
+  const { a, b, delivered } = openTabs()
+  const rest = { at: new Date(5), bytes: new Uint8Array(2), ids: new Set([1]), pattern: /x/ }
+  const row = JSON.parse('{ "id": 1, "__proto__": { "own": true } }')
+  a.query.hydrate('k', { rows: new Proxy([new Proxy(row, {})], {}), ...rest })
+  await delivered()
+  expect(b.query.peek('k')).toEqual({ rows: [row], ...rest })
+  expect(Object.keys(b.query.peek('k').rows[0])).toEqual(['id', '__proto__'])
+})

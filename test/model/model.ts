@@ -7,6 +7,10 @@ const settle = (callers, outcome) => {
 
 /** The model of one key. */
 export class KeyModel {
+  constructor(endsWithTask) {
+    this.endsWithTask = endsWithTask
+  }
+
   /** The confirmed value. All values here are strings, so `undefined` means none. */
   value
   expiresAt
@@ -19,6 +23,8 @@ export class KeyModel {
   postponed
   watched = false
   active = false
+  /** Those that readers have given since the value was last removed. */
+  tags = new Set()
 
   get visible() {
     return this.mutations.reduce((value, { guess }) => (guess ? guess(value) : value), this.value)
@@ -32,12 +38,17 @@ export class KeyModel {
     return !this.watched && !this.active && !this.request && this.mutations.length === 0
   }
 
+  /** `later` callers came after an invalidation that let the request finish. */
+  get callers() {
+    return this.request ? [...this.request.callers, ...this.request.later] : []
+  }
+
   fetch(options) {
-    this.request = { number: this.requests++, options, callers: this.request?.callers ?? [] }
+    this.request = { number: this.requests++, options, callers: this.callers, later: [] }
   }
 
   endRequest(outcome) {
-    settle(this.request?.callers ?? [], outcome)
+    settle(this.callers, outcome)
     this.request = undefined
   }
 
@@ -45,12 +56,23 @@ export class KeyModel {
     if (this.value !== undefined && this.mutations.length > 0) {
       this.postponed = options
       if (!replace || !this.request) return
-      if (this.request.callers.length > 0) this.fetch(options)
+      if (this.callers.length > 0) this.fetch(options)
       else this.request = undefined
-    } else if (replace || !this.request) this.fetch(options)
+    } else if (replace) this.refetch(options)
+    else if (!this.request) this.fetch(options)
+  }
+
+  refetch(options) {
+    const old = this.request
+    if (old?.justStarted) return
+    if (old?.spared) return void (old.outdated = true)
+    this.fetch(options)
+    const request = Object.assign(this.request, { justStarted: true, spared: !!old })
+    this.endsWithTask(() => (request.justStarted = false))
   }
 
   query(caller, options) {
+    if (options.tags) this.tags.add(options.tags[0])
     this.usedAt = Date.now()
     const usable = this.value !== undefined && (!this.expired || options.stale !== false)
     if (usable && !options.fresh) {
@@ -59,7 +81,7 @@ export class KeyModel {
       return
     }
     if (options.fresh || !this.request) this.fetch(options)
-    this.request.callers.push(caller)
+    this.request[this.request.outdated ? 'later' : 'callers'].push(caller)
   }
 
   /** A consumer is no caller: it waits for a request only while it is active. */
@@ -69,10 +91,12 @@ export class KeyModel {
   }
 
   leave(caller) {
-    if (!this.request?.callers.includes(caller)) return
+    if (!this.callers.includes(caller)) return
     caller.expected = 'rejected'
-    this.request.callers = this.request.callers.filter((other) => other !== caller)
-    if (this.request.callers.length === 0 && !this.active) this.request = undefined
+    const { request } = this
+    request.callers = request.callers.filter((other) => other !== caller)
+    request.later = request.later.filter((other) => other !== caller)
+    if (this.callers.length === 0 && !this.active && !request.outdated) this.request = undefined
   }
 
   write(value, lifetime) {
@@ -83,11 +107,23 @@ export class KeyModel {
 
   answer(number, value, ok) {
     if (this.request?.number !== number) return
-    const { lifetime = 2000, removeOnError } = this.request.options
-    if (ok) return this.write(value, lifetime)
-    this.failed = true
-    if (removeOnError) this.value = undefined
-    this.endRequest('rejected')
+    const { options, outdated } = this.request
+    const { lifetime = 2000, removeOnError } = options
+    const later = this.request.later.splice(0)
+    // The answer to a consumer's request has that consumer's tags in place of earlier ones.
+    if (ok && !options.key) this.tags.clear()
+    if (ok) this.write(value, outdated ? 0 : lifetime)
+    else {
+      this.failed = true
+      if (removeOnError) this.value = undefined
+      this.endRequest('rejected')
+    }
+    if (!outdated) return
+
+    const next = this.active ? {} : options
+    if (later.length > 0) this.fetch(next)
+    else this.revalidate(next)
+    if (this.request) Object.assign(this.request, { callers: later, spared: true })
   }
 
   /** A mutation has `compute(previous)`; if it is `async`, it then waits for `finish`. */
@@ -100,11 +136,12 @@ export class KeyModel {
   advance() {
     const first = this.mutations.find(({ queues }) => queues)
     if (first && !first.result) {
+      first.base = this.value
       first.result = first.compute(this.value)
       if (!first.async) return this.finish(first, true)
     }
     if (this.postponed && this.mutations.length === 0) {
-      this.revalidate(this.postponed)
+      this.revalidate(this.active ? {} : this.postponed)
       this.postponed = undefined
     }
   }
@@ -113,7 +150,9 @@ export class KeyModel {
     mutation.caller.expected = ok ? { value: mutation.result } : 'rejected'
     if (!this.mutations.includes(mutation)) return
     this.mutations = this.mutations.filter((other) => other !== mutation)
+    const missedChange = mutation.queues && mutation.base !== this.value
     if (ok) this.write(mutation.result, mutation.lifetime)
+    if (ok && missedChange) this.invalidate()
     if (ok && mutation.invalidates) this.invalidate()
     this.advance()
   }
@@ -125,6 +164,7 @@ export class KeyModel {
   }
 
   forget() {
+    this.tags.clear()
     this.value = undefined
     this.failed = false
   }

@@ -17,6 +17,7 @@ const steps = fc.oneof(
     stale: flag,
     removeOnError: rarely,
     cancellable: rarely,
+    tags: fc.constantFrom(undefined, ['read']),
   }),
   step(1, 'cancel', { index: fc.nat(3) }),
   step(2, 'write', { key, lifetime, method: fc.constantFrom('mutate', 'hydrate') }),
@@ -31,6 +32,8 @@ const steps = fc.oneof(
   step(9, 'settle', { index: fc.nat(4), fails: rarely, wait: flag }),
   step(1, 'forget', { selector }),
   step(2, 'invalidate', { selector }),
+  step(2, 'invalidateTag', { tag: fc.constantFrom('read', 'shown') }),
+  step(2, 'wait'),
   step(1, 'abort', { selector }),
   step(1, 'clear'),
   step(1, 'watch', { key }),
@@ -48,7 +51,7 @@ const scenario = fc.record({
 
 /** A real instance and the model, side by side. Each method named after a step applies it to both. */
 class World {
-  models = new Map(KEYS.map((name) => [name, new KeyModel()]))
+  models = new Map(KEYS.map((name) => [name, new KeyModel((action) => this.arriving.push(action))]))
   requests = new Map(KEYS.map((name) => [name, []]))
   /** Promises that the cache waits for, and those that have settled unheard. */
   waiting = []
@@ -92,12 +95,12 @@ class World {
   }
 
   query(options) {
-    const { key: name, fresh, stale, removeOnError, cancellable } = options
+    const { key: name, fresh, stale, removeOnError, cancellable, tags } = options
     const controller = cancellable ? new AbortController() : undefined
     const expiration = () => options.lifetime
     const signal = controller?.signal
     const caller = this.caller(
-      this.real.query(name, { fresh, stale, removeOnError, expiration, signal }),
+      this.real.query(name, { fresh, stale, removeOnError, expiration, signal, tags }),
     )
     this.models.get(name).query(caller, options)
     if (controller) this.cancels.push({ controller, caller, name })
@@ -162,6 +165,21 @@ class World {
     this.each(selected, (model) => model.invalidate())
   }
 
+  /** A key must match while a reader's tag is on it, and may match for longer. */
+  invalidateTag({ tag }) {
+    const matched = []
+    const stop = this.real.subscribeAll(
+      (name, event) => event === 'invalidated' && matched.push(name),
+    )
+    this.chores.push(track(this.real.invalidate({ tags: [tag] })))
+    stop()
+    for (const [name, model] of this.models) {
+      const isTagged = tag === 'shown' ? model.active : model.tags.has(tag) && model.value
+      assert(!isTagged || matched.includes(name), `the tag "${tag}" missed "${name}"`)
+    }
+    this.each(matched, (model) => model.invalidate())
+  }
+
   abort({ selector: selected }) {
     this.real.abort(selected)
     this.each(selected, (model) => model.abort())
@@ -186,7 +204,7 @@ class World {
     const model = this.models.get(name)
     model.active = !model.active
     if (!model.active) return this.consumers.get(name)()
-    const resource = createResource(this.real, name)
+    const resource = createResource(this.real, name, { tags: ['shown'] })
     this.consumers.set(name, resource.value.subscribe(Boolean))
     model.activate()
   }
@@ -208,6 +226,7 @@ class World {
     }
     for (const [name, model] of this.models) {
       const mayGo = model.idle && !model.value && (gcTime < Infinity || held.length > maxEntries)
+      if (mayGo) model.tags.clear()
       if (mayGo && !this.cells.get(name).error.value) model.failed = false
     }
   }

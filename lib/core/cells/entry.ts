@@ -1,6 +1,6 @@
 import type { KeyCell } from './cell.js'
 import type { Options } from '../options.js'
-import { EMPTY, type Data, type State } from './state.js'
+import { EMPTY, type Data, type Request, type State } from './state.js'
 import type { Store } from './store.js'
 
 /** A place in the ring of entries by last use. The store is the ring's fixed point. */
@@ -11,6 +11,10 @@ export interface Link {
 
 /** How the core reaches the active consumers of a key. */
 export interface Demand {
+  /** The options of the consumer that joined last, as they are now. */
+  readonly options: Options | undefined
+  /** Puts the consumers' tags on the key. */
+  addTags(): void
   /** Fetches in the background, if `replace` then in place of a request in flight. */
   refresh(replace?: boolean): Promise<unknown> | undefined
   /** The value went, by `clear` or else by `forget`. */
@@ -47,6 +51,11 @@ export class Entry implements Link {
     this.key = key
     this.record = EMPTY
     this.usedAt = 0
+  }
+
+  /** The request in flight. Unlike `state`, this makes no object. */
+  get request(): Request | undefined {
+    return (this.record as Partial<State>).request
   }
 
   /** The current state. It is the same object from one read to the next only if there is a cell. */

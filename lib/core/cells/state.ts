@@ -39,6 +39,10 @@ export interface Data extends Box {
 /** The callers' side of a request. A request that replaces another takes it over. */
 export interface Outcome extends Deferred {
   callers: number
+  /** How many of them are a consumer's `refetch`, which waits only while the consumer is active. */
+  refetches?: number
+  /** The `tags` options of the callers who joined it, which its answer gets too. */
+  tags?: Set<Options['tags']>
   /** For add-ons: a caller has refused expired values. */
   strict?: boolean
 }
@@ -46,13 +50,24 @@ export interface Outcome extends Deferred {
 /** One fetch of a key, retries included. It is live while it is its entry's `state.request`. */
 export interface Request {
   readonly entry: Entry
-  readonly options: Options | undefined
+  /** Those of the current attempt. */
+  options: Options | undefined
+  /** What a call of `query` or `refetch` spelled out. Retries take the rest from the latest consumer. */
+  given?: Options | undefined
   readonly outcome: Outcome
   readonly startedAt: number
   controller: AbortController | undefined
   hints?: Hints | undefined
   /** Ended by `abort`, so no other result will reach its callers. */
   stopped?: boolean
+  /** A consumer has stopped waiting for it. */
+  abandoned?: boolean
+  /** Started by an invalidation in this very run of synchronous code, so it serves the next too. */
+  isCurrent?: boolean
+  /** It took the place of another for an invalidation, so a further one lets it finish. */
+  isSpared?: boolean
+  /** Set when that happens: the outcome of the request that is to follow it. */
+  next?: Outcome | undefined
 }
 
 /** A write that has not settled. */
@@ -61,6 +76,8 @@ export interface Mutation extends Deferred {
   /** The caller's function. Mutations that have one run in turn. */
   readonly update: ((previous?: unknown, expiresAt?: Date) => unknown) | undefined
   started: boolean
+  /** The value that an async `update` was given. */
+  base?: Box
 }
 
 /** All that is known of a key at one moment. Never changed once committed. */

@@ -1,3 +1,4 @@
+import { cloneable } from '../support/cloning.js'
 import { findEntry } from './caches.js'
 import { emit, type QueryEvent, type Unsubscriber } from './events.js'
 import { expire } from '../writes/invalidate.js'
@@ -61,8 +62,10 @@ export function post(
   const entry = store.entries.get(key)
   const data = entry?.state.data
   const last = lastStamp(clock, key)
+  // An answer that was invalidated on its way must not outrank that invalidation.
+  const invalidated = event === 'resolved' && data?.invalidated ? 0 : last.invalidated
   const time =
-    Math.max(clockTime(startedAt), last.time, last.invalidated, clock.cleared) +
+    Math.max(clockTime(startedAt), last.time, invalidated, clock.cleared) +
     (event === 'resolved' ? 1 : 2)
   if (event === 'cleared') recordClear(clock, time)
   const envelope: Envelope = {
@@ -78,11 +81,17 @@ export function post(
   }
   if (!byHand) recordStamp(clock, key, envelope, event)
 
-  // The value may not be cloneable, or the channel closed. A `forget` can do without its value.
-  for (const value of event === 'forgotten' ? [detail, undefined] : [detail]) {
-    try {
-      return channel.postMessage({ event: `${event}:${key}`, detail: value, cellquery: envelope })
-    } catch {}
+  // Where cloning would spoil the value, a `forget` does without it, and a write has the other tabs
+  // fetch their own. An answer is not sent at all, or the tabs would make each other refetch for ever.
+  const copy = cloneable(detail)
+  if (!copy && event !== 'forgotten') {
+    if (byHand || event === 'resolved') return
+    event = 'invalidated'
+  }
+  try {
+    channel.postMessage({ event: `${event}:${key}`, detail: copy?.value, cellquery: envelope })
+  } catch {
+    // The channel is closed.
   }
 }
 
@@ -150,6 +159,8 @@ function receive(store: Store, clock: TabClock, message: unknown): void {
   const { data: old, request } = entry.state
   const { structuralSharing, expiration } = store.settings
   const fetched = event === 'resolved'
+  // Older releases and other senders post what cloning has spoiled, such as our objects less their methods.
+  if (old && !cloneable(old.value)) return void (fetched || expire(store, key))
   const value = fetched && structuralSharing && old ? share(old.value, detail) : detail
   const hints = { noStore: envelope?.noStore, memo: old?.hints?.memo }
   const freshFor = fetched && !envelope ? expiration(value) : 0

@@ -1,31 +1,47 @@
+import { addTags } from '../writes/tags.js'
 import { findEntry, lookup } from '../features/caches.js'
 import type { Entry } from '../cells/entry.js'
 import { touch } from '../features/eviction.js'
 import type { Options } from '../options.js'
 import { detach, revalidate, start, stop } from './request.js'
-import { promiseOf } from '../cells/state.js'
+import { promiseOf, type Outcome, type Request } from '../cells/state.js'
 import { entryOf, type Store } from '../cells/store.js'
 import { transact } from '../cells/transaction.js'
 import { abortable, abortReason } from '../support/abort.js'
 import { noop, quietly } from '../support/util.js'
 import { checkKey, checkOptions } from '../support/validate.js'
 
-/** The `query` method. */
-export function read(store: Store, key: string, options?: Options): Promise<unknown> {
+/** The `query` method. `given` is the part of `options` that retries keep. */
+export function read(
+  store: Store,
+  key: string,
+  options?: Options,
+  given = options,
+): Promise<unknown> {
   checkKey(key)
   checkOptions(options)
   const signal = options?.signal
   if (signal?.aborted) return quietly(Promise.reject(abortReason(signal)))
   const entry = entryOf(store, key)
+  const before = entry.request
   const promise = ask(entry, options, options?.fresh ?? store.settings.fresh)
+  const request = entry.request
+  if (request && request !== before) request.given = given
   if (!signal) return promise
 
+  const outcome = request && outcomeToJoin(request)
   const own = abortable(promise, signal, () => {
-    const outcome = entry.state.request?.outcome
     if (outcome?.promise !== promise || --outcome.callers > 0 || entry.demand) return
+    const now = entry.state.request
+    if (now?.outcome !== outcome || now.next) return
     transact(store, () => stop(detach(entry), signal.reason))
   })
   return quietly(own)
+}
+
+/** Whoever comes after an invalidation must not get an answer from before it. */
+function outcomeToJoin(request: Request): Outcome {
+  return request.next ?? request.outcome
 }
 
 /** Serves the cached value if it will do, and otherwise waits for a request. */
@@ -38,6 +54,7 @@ export function ask(
   const now = Date.now()
   touch(entry, now)
   const data = fresh ? undefined : lookup(entry)
+  addTags(entry, options?.tags)
   if (data && now < data.expiresAt) {
     if (now >= store.sweepAt || store.occupied > store.settings.maxEntries) transact(store, noop)
     return promiseOf(data)
@@ -47,7 +64,9 @@ export function ask(
     void revalidate(entry, options)
     return promiseOf(data)
   }
-  const outcome = (!fresh && entry.state.request?.outcome) || start(entry, options)
+  const { request } = entry.state
+  const outcome = request && !fresh ? outcomeToJoin(request) : start(entry, options)
+  if (request && options?.tags) (outcome.tags ??= new Set()).add(options.tags)
   outcome.callers++
   if (!stale) outcome.strict = true
   return outcome.promise

@@ -4,11 +4,11 @@ import type { Entry } from '../cells/entry.js'
 import { emit } from '../features/events.js'
 import { touch } from '../features/eviction.js'
 import { attempt } from './fetch.js'
-import type { Options } from '../options.js'
+import { merge, type Options } from '../options.js'
 import type { Outcome, Request } from '../cells/state.js'
-import { retag } from '../writes/tags.js'
+import { addTags } from '../writes/tags.js'
 import { transact } from '../cells/transaction.js'
-import { defer, isFunction, rejectQuietly } from '../support/util.js'
+import { defer, isFunction, rejectQuietly, soon } from '../support/util.js'
 
 /** Lets an add-on's fetcher find its request, even through a wrapper that passes only the signal. */
 export const requestsBySignal = /* @__PURE__ */ new WeakMap<AbortSignal, Request>()
@@ -24,7 +24,7 @@ export function controllerOf(request: Request): AbortController {
 
 /** Whether this request's answer is still wanted. */
 export function isLive(request: Request): boolean {
-  return request.entry.state.request === request
+  return request.entry.request === request
 }
 
 function createOutcome(): Outcome {
@@ -33,9 +33,13 @@ function createOutcome(): Outcome {
 }
 
 /** Starts a request. It replaces one in flight, whose callers get this one's result. */
-export function start(entry: Entry, options: Options | undefined): Outcome {
+export function start(
+  entry: Entry,
+  options: Options | undefined,
+  outcome: Outcome = entry.request?.outcome ?? createOutcome(),
+): Outcome {
   const { store, key, state } = entry
-  const outcome = state.request?.outcome ?? createOutcome()
+  outcome.callers += state.request?.next?.callers ?? 0
   const request: Request = {
     entry,
     options,
@@ -47,7 +51,7 @@ export function start(entry: Entry, options: Options | undefined): Outcome {
   transact(store, () => {
     // Tagged early, so that a selector finds a first load too.
     const tags = options?.tags ?? store.settings.tags
-    if (tags && !isFunction(tags)) retag(entry, tags)
+    if (!isFunction(tags)) addTags(entry, tags)
     const { data, guess, failure, mutations } = state
     commit(entry, { data, guess, failure, request, mutations })
     if (state.request) cancel(state.request)
@@ -104,10 +108,63 @@ export function revalidate(
   if (data && mutations.length > 0) {
     entry.postponed = options ?? {}
     if (request && replace) {
-      if (request.outcome.callers > 0) start(entry, options)
+      if (request.outcome.callers > 0 || request.next?.callers) start(entry, options)
       else transact(entry.store, () => supersede(detach(entry), data.value))
     }
     return undefined
   }
-  return (request && !replace ? request.outcome : start(entry, options)).promise
+  if (!replace) return (request?.outcome ?? start(entry, options)).promise
+  if (request?.isCurrent) return request.outcome.promise
+  if (request?.isSpared) return (request.next ??= outcomeAfter(request)).promise
+
+  const { promise } = start(entry, options)
+  markAsRefetch(entry, !!request)
+  return promise
+}
+
+/**
+ * Notes that the entry's new request answers an invalidation. If every one replaced the request in
+ * flight, a stream of them would let nothing arrive. So only the first does:
+ *
+ *     invalidations   1     2     3     4
+ *     requests        |-----x
+ *                           |---------------| shown, but expired
+ *                                           |---------------| fresh
+ */
+function markAsRefetch({ request }: Entry, isSpared: boolean): void {
+  if (!request) return
+  request.isSpared = isSpared
+  // A fetcher that answers without a promise has read its source already.
+  request.isCurrent ??= true
+  soon(() => (request.isCurrent = false))
+}
+
+/** The outcome for a request to follow this one. If this one is cut short, none does, and it ends the same way. */
+function outcomeAfter(request: Request): Outcome {
+  request.outcome.promise.then(
+    (value) => request.next?.resolve(value),
+    (error: unknown) => request.next && rejectQuietly(request.next, error),
+  )
+  return createOutcome()
+}
+
+/** Starts the request that has to follow one that has just ended, if it was invalidated on its way. */
+export function followUp(request: Request): void {
+  const { entry, next } = request
+  if (!next) return
+  request.next = undefined
+  const options = latestOptions(request)
+  const { data, mutations } = entry.state
+  if (data && mutations.length > 0 && next.callers === 0) {
+    entry.postponed = options ?? {}
+    return next.resolve(data.value)
+  }
+  start(entry, options, next)
+  if (entry.request) entry.request.isSpared = true
+}
+
+/** The options for a further attempt: a render may have given the consumer a fetcher with a new token. */
+export function latestOptions({ entry, options, given }: Request): Options | undefined {
+  const latest = entry.demand?.options
+  return latest ? merge(latest, given) : options
 }

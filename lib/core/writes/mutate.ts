@@ -66,17 +66,19 @@ function advance(entry: Entry): void {
   const { postponed } = entry
   if (postponed && entry.state.mutations.length === 0) {
     entry.postponed = undefined
-    void revalidate(entry, postponed)
+    void revalidate(entry, entry.demand?.options ?? postponed)
   }
 }
 
 function run(entry: Entry, mutation: Mutation): unknown {
   const { update } = mutation
   const data = lookup(entry)
-  const call = (previous?: unknown): unknown =>
-    counts(entry, mutation)
-      ? update!(previous, data && new Date(data.expiresAt))
-      : rejectQuietly(mutation, abortReason())
+  const call = (previous?: unknown): unknown => {
+    if (!counts(entry, mutation)) return rejectQuietly(mutation, abortReason())
+    const result = update!(previous, data && new Date(data.expiresAt))
+    if (isThenable(result)) mutation.base = { value: previous }
+    return result
+  }
   if (!data?.foreign) return call(data?.value)
   // While the cache's promise is unwrapped, a write may end the adoption, or a `clear` the mutation.
   return data
@@ -109,13 +111,16 @@ function counts(entry: Entry, mutation: Mutation): boolean {
 }
 
 function confirm(entry: Entry, mutation: Mutation, value: unknown): void {
-  const { options } = mutation
+  const { options, base } = mutation
+  // What landed while the function waited is not in its result, and only the server still has it.
+  const missedChange = base && !Object.is(base.value, entry.state.data?.value)
   try {
     write(entry, 'mutated', value, options, mutation)
   } catch (error) {
     return fail(entry, mutation, error, true)
   }
   mutation.resolve(value)
+  if (missedChange) void invalidate(entry.store, entry.key)
   // The write stands even if a selector function throws.
   if (options?.invalidate !== undefined) guard(() => invalidate(entry.store, options.invalidate))
 }

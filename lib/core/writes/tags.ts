@@ -1,4 +1,17 @@
 import type { Entry } from '../cells/entry.js'
+import type { HydrateOptions } from '../options.js'
+import { guard, isFunction } from '../support/util.js'
+import { invalid, isStrings } from '../support/validate.js'
+
+/** What a `tags` option gives for a value. */
+export function tagsFor(
+  value: unknown,
+  option: HydrateOptions['tags'],
+): readonly string[] | undefined {
+  if (!isFunction(option)) return option
+  const tags = option(value)
+  return isStrings(tags) ? tags : invalid('tags', tags)
+}
 
 /** Sets an entry's tags, and keeps the index that selectors use. */
 export function retag(entry: Entry, tags: readonly string[] | undefined): void {
@@ -13,4 +26,16 @@ export function retag(entry: Entry, tags: readonly string[] | undefined): void {
     const entries = tagged.get(tag)
     if (!kept.has(tag) && entries?.delete(entry) && !entries.size) tagged.delete(tag)
   }
+}
+
+/** Adds a reader's tags to those that the key has, whoever loaded its value. */
+export function addTags(entry: Entry, option: HydrateOptions['tags']): void {
+  if (!option) return
+  const { data } = entry.state
+  if (!data && isFunction(option)) return
+  guard(() => {
+    const tags = tagsFor(data?.value, option)!
+    if (tags.every((tag) => entry.store.tagged.get(tag)?.has(entry))) return
+    retag(entry, [...new Set([...(entry.tags ?? []), ...tags])])
+  })
 }

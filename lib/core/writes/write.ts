@@ -9,10 +9,10 @@ import { select, isExplicit } from './selectors.js'
 import { NEVER, pendingAfter, type Data, type Hints, type Mutation } from '../cells/state.js'
 import { entryOf, type Store } from '../cells/store.js'
 import { post } from '../features/tabs.js'
-import { retag } from './tags.js'
+import { addTags, retag, tagsFor } from './tags.js'
 import { transact } from '../cells/transaction.js'
-import { isFunction, isThenable } from '../support/util.js'
-import { checkOptions, invalid, isStrings } from '../support/validate.js'
+import { isThenable } from '../support/util.js'
+import { checkOptions, invalid } from '../support/validate.js'
 
 let lastSerial = 0
 
@@ -31,16 +31,6 @@ export function markAsEdit(data: Data, old: Data | undefined): void {
   if (!old) return
   data.readAt = old.readAt ?? old.updatedAt
   data.serial = old.serial ?? 0
-}
-
-/** What a `tags` option gives for a value. */
-export function tagsFor(
-  value: unknown,
-  option: HydrateOptions['tags'],
-): readonly string[] | undefined {
-  if (!isFunction(option)) return option
-  const tags = option(value)
-  return isStrings(tags) ? tags : invalid('tags', tags)
 }
 
 /**
@@ -66,6 +56,8 @@ export function save(
     mutations: pendingAfter(state, settled),
   })
   mirrorItem(entry, data)
+  state.request?.outcome.tags?.forEach((option) => addTags(entry, option))
+  entry.demand?.addTags()
 }
 
 /**
@@ -115,3 +107,5 @@ export function hydrate(
     for (const key of select(store, keys)) write(entryOf(store, key), 'hydrated', item, options)
   })
 }
+
+export { tagsFor }

@@ -30,8 +30,16 @@ export function createActions(
   return {
     refetch(options) {
       checkOptions(options)
-      const given = merge({ ...consumer.options, signal: undefined } as Options, options)
-      return quietly(onKey((key) => read(store, key, { ...given, fresh: true })))
+      const merged = merge({ ...consumer.options, signal: undefined } as Options, options)
+      return quietly(
+        onKey((key) => {
+          const promise = read(store, key, { ...merged, fresh: true }, options ?? {})
+          const entry = store.entries.get(key)
+          const outcome = entry?.demand && entry.request?.outcome
+          if (outcome) outcome.refetches = (outcome.refetches ?? 0) + 1
+          return promise
+        }),
+      )
     },
     mutate: (value, options) => onKey((key) => mutate(store, key, value, options)),
     forget: () => forget(store, consumer.key ?? []),

@@ -1,3 +1,4 @@
+import { addTags } from '../../core/writes/tags.js'
 import {
   hasUser,
   isHidden,
@@ -39,6 +40,7 @@ export class KeyDemand implements Demand, EnvironmentListener {
   #rescheduling = false
   /** A `fresh` request began in this very task, and consumers that arrive with it share it. */
   #renewed = false
+  #hasTags = false
 
   constructor(entry: Entry) {
     this.#entry = entry
@@ -49,6 +51,21 @@ export class KeyDemand implements Demand, EnvironmentListener {
   /** When focus last revalidated the key. Made on first use, to keep mounting light. */
   get focusedAt(): Signal<number> {
     return (this.#focusSignal ??= signal(-Infinity))
+  }
+
+  get options(): ConsumerOptions | undefined {
+    return membersOf(this.#consumers).at(-1)?.options
+  }
+
+  addTags(): void {
+    if (!this.#hasTags) return
+    for (const { options } of membersOf(this.#consumers)) addTags(this.#entry, options.tags)
+  }
+
+  /** Takes on a consumer's `tags`. Call it again when they may have changed. */
+  tag({ tags }: ConsumerOptions): void {
+    if (tags) this.#hasTags = true
+    addTags(this.#entry, tags)
   }
 
   /** The least that any consumer asks for. */
@@ -62,6 +79,7 @@ export class KeyDemand implements Demand, EnvironmentListener {
   /** Adds a consumer. It does not fetch: see `load`. */
   join(consumer: Consumer): void {
     this.#consumers = including(this.#consumers, consumer)
+    this.tag(consumer.options)
     const every = intervalOf(consumer.options)
     if (every < this.#pollEvery) this.#pollAt(every)
   }
@@ -78,6 +96,8 @@ export class KeyDemand implements Demand, EnvironmentListener {
     this.#pollEvery = Infinity
     unwatchEnvironment(this)
     this.#entry.demand = undefined
+    const { request } = this.#entry
+    if (request) request.abandoned = true
     touch(this.#entry)
   }
 
@@ -96,7 +116,7 @@ export class KeyDemand implements Demand, EnvironmentListener {
       soon(() => (this.#renewed = false))
     }
     const promise = ask(entry, options, renew)
-    const outcome = entry.state.request?.outcome
+    const outcome = entry.request?.next ?? entry.request?.outcome
     // A consumer waits only while it is active, which `entry.demand` already tells.
     if (outcome?.promise === promise) outcome.callers--
     else if (entry.adopting) return promise.catch(noop)
@@ -127,6 +147,7 @@ export class KeyDemand implements Demand, EnvironmentListener {
   }
 
   emptied(cleared: boolean): void {
+    this.addTags()
     if (cleared || this.#any((options) => options.clearOnForget)) void this.refresh()
   }
 
