@@ -30,11 +30,14 @@ test('a component shows what it loaded, and follows a write', async () => {
 
 test('a failed load reaches its boundary', async () => {
   expect(typeof MessageChannel).toBe('undefined')
-  const fetcher = jest.fn(() => Promise.reject(new Error('No title')))
+  let fail
+  const fetcher = jest.fn(() => new Promise((_, reject) => (fail = reject)))
   await show(createQuery({ fetcher }))
-  // Whatever the failure put off for later must not throw either.
-  await act(() => new Promise((resolve) => setTimeout(resolve)))
 
-  expect(screen.getByRole('alert').textContent).toBe('No title')
+  // Outside `act`, so that React's own scheduler does the rendering.
+  const alert = screen.findByRole('alert', {}, { timeout: 4000 })
+  fail(new Error('No title'))
+
+  expect((await alert).textContent).toBe('No title')
   expect(fetcher).toHaveBeenCalledTimes(1)
 })
