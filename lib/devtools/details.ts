@@ -3,7 +3,7 @@ import { visible, type State } from '../core/cells/state.js'
 import { button, h, setAttribute, setText } from './dom.js'
 import { clip, keyText, relative } from './format.js'
 import type { Part } from './inspect.js'
-import type { Sighting, Survey } from './survey.js'
+import type { KeyInfo, CacheReader } from './cache-reader.js'
 import { ValueTree } from './value-tree.js'
 
 const ACTIONS = { invalidate: 'Invalidate', forget: 'Forget', abort: 'Abort' } as const
@@ -60,16 +60,16 @@ export class Details {
   }
 
   /** Shows a key as it is now. */
-  show(key: string | undefined, survey: Survey): void {
+  show(key: string | undefined, cache: CacheReader): void {
     if (key !== this.key) this.reset(key)
     this.content.hidden = key === undefined
     if (key === undefined) return setText(this.hint, 'Select a key to see its value.')
 
-    const sighting = survey.look(key)
-    const { status, state, tags, use } = sighting
+    const info = cache.describe(key)
+    const { status, state, tags, use } = info
     const { data } = state
     const when = (time: number | undefined): string =>
-      time === undefined ? '–' : relative(time, survey.now)
+      time === undefined ? '–' : relative(time, cache.now)
     const facts = [
       when(data?.expiresAt),
       when(data?.updatedAt),
@@ -80,12 +80,12 @@ export class Details {
     setText(this.title, keyText(key, 2000))
     setText(this.badge, status)
     setAttribute(this.content, 'data-status', status)
-    // Not `disabled`, which would throw the focus out of a button just pressed.
+    // `disabled` would take the focus away from a button that was just pressed.
     for (const [action, control] of this.buttons) {
-      setAttribute(control, 'aria-disabled', !canDo(action, sighting))
+      setAttribute(control, 'aria-disabled', !canDo(action, info))
     }
 
-    const roots = rootsOf(sighting)
+    const roots = rootsOf(info)
     if (state === this.state) this.tree.redraw()
     else this.tree.show(roots)
     this.state = state
@@ -104,12 +104,12 @@ export class Details {
   }
 }
 
-function canDo(action: Action, { status, state, use }: Sighting): boolean {
+function canDo(action: Action, { status, state, use }: KeyInfo): boolean {
   if (action === 'abort') return !!state.request
   return status !== 'empty' || (action === 'invalidate' && use === 'active')
 }
 
-function rootsOf({ state }: Sighting): Part[] {
+function rootsOf({ state }: KeyInfo): Part[] {
   const { failure, guess, data } = state
   const shown = visible(state)
   const roots: Part[] = []

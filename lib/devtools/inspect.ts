@@ -10,12 +10,12 @@ export interface Parts {
 }
 
 /** A longer string opens into lines of this length. */
-const LINE = 60
+const LINE_LENGTH = 60
 
 const NONE: Parts = { size: 0, first: () => [] }
 
 /** Stands for what cannot be shown, and is shown as its text. */
-export class Note {
+export class Placeholder {
   readonly text: string
 
   constructor(text: string) {
@@ -24,20 +24,24 @@ export class Note {
 }
 
 /** Listing the names in an object with more than this many is too slow to do on each redraw. */
-const MANY = 1000
+const MANY_NAMES = 1000
 
 const hugeObjects = /* @__PURE__ */ new WeakMap<object, readonly (string | symbol)[]>()
 
 function namesOf(object: object): readonly (string | symbol)[] {
   const names = hugeObjects.get(object) ?? Reflect.ownKeys(object)
-  if (names.length > MANY) hugeObjects.set(object, names)
+  if (names.length > MANY_NAMES) hugeObjects.set(object, names)
   return object instanceof Error ? names.filter((name) => name !== 'stack') : names
 }
 
 /** A getter is never run: it might fetch, subscribe or throw. */
 function property(object: object, name: PropertyKey): unknown {
   const found = Object.getOwnPropertyDescriptor(object, name)
-  return !found ? new Note('(empty)') : 'value' in found ? found.value : new Note('(getter)')
+  return !found
+    ? new Placeholder('(empty)')
+    : 'value' in found
+      ? found.value
+      : new Placeholder('(getter)')
 }
 
 function indexed(size: number, part: (index: number) => Part): Parts {
@@ -71,13 +75,13 @@ function isList(value: unknown): value is ArrayLike<unknown> & object {
 
 /** What a value opens into. A proxy may make this, or `first`, throw. */
 export function partsOf(value: unknown): Parts {
-  if (typeof value === 'string' && value.length > LINE) {
-    return indexed(Math.ceil(value.length / LINE), (line) => [
-      String(line * LINE),
-      value.slice(line * LINE, (line + 1) * LINE),
+  if (typeof value === 'string' && value.length > LINE_LENGTH) {
+    return indexed(Math.ceil(value.length / LINE_LENGTH), (line) => [
+      String(line * LINE_LENGTH),
+      value.slice(line * LINE_LENGTH, (line + 1) * LINE_LENGTH),
     ])
   }
-  if (!isObject(value) || value instanceof Note || value instanceof RegExp) return NONE
+  if (!isObject(value) || value instanceof Placeholder || value instanceof RegExp) return NONE
   if (isList(value))
     return indexed(value.length, (index) => [String(index), property(value, index)])
   if (value instanceof ArrayBuffer) return partsOf(new Uint8Array(value))
@@ -93,18 +97,18 @@ export function partsOf(value: unknown): Parts {
   }
   const own = namesOf(value)
   return indexed(own.length, (index) => [
-    clip(String(own[index]), LINE),
+    clip(String(own[index]), LINE_LENGTH),
     property(value, own[index]!),
   ])
 }
 
 /** A value in a few words, with nothing of its parts. */
 function summary(value: unknown): string {
-  if (typeof value === 'string') return JSON.stringify(clip(value, LINE))
-  if (typeof value === 'bigint') return `${clip(String(value), LINE)}n`
-  if (typeof value === 'function') return `ƒ ${clip(value.name, LINE)}()`
-  if (!isObject(value)) return Object.is(value, -0) ? '-0' : clip(String(value), LINE)
-  if (value instanceof Note) return value.text
+  if (typeof value === 'string') return JSON.stringify(clip(value, LINE_LENGTH))
+  if (typeof value === 'bigint') return `${clip(String(value), LINE_LENGTH)}n`
+  if (typeof value === 'function') return `ƒ ${clip(value.name, LINE_LENGTH)}()`
+  if (!isObject(value)) return Object.is(value, -0) ? '-0' : clip(String(value), LINE_LENGTH)
+  if (value instanceof Placeholder) return value.text
   if (value instanceof Date) return value.toJSON() ?? 'Invalid Date'
   if (value instanceof Error) return clip(`${value.name}: ${value.message}`, 300)
   if (value instanceof RegExp || value instanceof URL || value instanceof URLSearchParams) {
@@ -113,7 +117,7 @@ function summary(value: unknown): string {
   const kind = (Object.getPrototypeOf(value) as object | null)?.constructor?.name ?? 'Object'
   const sized = isList(value) || [Map, Set, ArrayBuffer].some((type) => value instanceof type)
   if (sized) return `${kind}(${count(partsOf(value).size)})`
-  return kind === 'Object' ? '{…}' : clip(kind, LINE)
+  return kind === 'Object' ? '{…}' : clip(kind, LINE_LENGTH)
 }
 
 /** A value in one short line. Never throws. */

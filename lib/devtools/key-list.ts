@@ -1,6 +1,6 @@
 import { button, h, setAttribute, setText } from './dom.js'
 import { clip, count, keyText, relative } from './format.js'
-import { STATUSES, type Status, type Survey } from './survey.js'
+import { STATUSES, type Status, type CacheReader } from './cache-reader.js'
 import { WindowedList } from './windowed-list.js'
 
 /** The list of keys, with the search field and the buttons that narrow it. */
@@ -15,13 +15,13 @@ export class KeyList {
   })
   readonly chips = h('div', { class: 'chips', role: 'group', 'aria-label': 'Filter by state' })
   readonly list: WindowedList<string>
-  private readonly survey: Survey
+  private readonly cache: CacheReader
   private readonly total = h('span', { class: 'count' })
   private readonly hint = h('p', { class: 'hint' })
   private only: Status | undefined
 
-  constructor(survey: Survey, onSelect: () => void) {
-    this.survey = survey
+  constructor(cache: CacheReader, onSelect: () => void) {
+    this.cache = cache
     this.list = new WindowedList<string>({
       name: 'keys',
       label: 'Keys',
@@ -29,9 +29,9 @@ export class KeyList {
       cells: ['status', 'key', 'tags', 'time'],
       idOf: (key) => key,
       draw(key, row) {
-        const { status, state, tags } = survey.look(key)
+        const { status, state, tags } = cache.describe(key)
         setAttribute(row, 'data-status', status)
-        const expiry = state.data ? relative(state.data.expiresAt, survey.now) : ''
+        const expiry = state.data ? relative(state.data.expiresAt, cache.now) : ''
         return [status, keyText(key), clip(tags.join(', '), 100), expiry]
       },
       onSelect,
@@ -48,13 +48,13 @@ export class KeyList {
     for (const status of STATUSES) {
       const toggle = (): void => {
         this.only = this.only === status ? undefined : status
-        this.narrow()
+        this.applyFilter()
       }
       this.chips.append(
         button({ class: 'chip', 'data-status': status }, toggle, `${status} `, h('b')),
       )
     }
-    this.search.addEventListener('input', () => this.narrow())
+    this.search.addEventListener('input', () => this.applyFilter())
     this.search.addEventListener('keydown', (event) => {
       if (event.isComposing || (event.key !== 'ArrowDown' && event.key !== 'Enter')) return
       event.preventDefault()
@@ -63,14 +63,14 @@ export class KeyList {
     })
   }
 
-  /** Shows the keys of the last survey that pass the search and the filter. */
+  /** Shows the keys that pass the search and the filter. */
   show(): void {
-    const { survey, only } = this
+    const { cache, only } = this
     const wanted = this.search.value.trim().toLowerCase()
     const has = (text: string): boolean => text.toLowerCase().includes(wanted)
     const counts = new Map<Status, number>()
-    const keys = survey.keys.filter((key) => {
-      const { status, tags } = survey.look(key)
+    const keys = cache.keys.filter((key) => {
+      const { status, tags } = cache.describe(key)
       if (wanted && !has(key) && !tags.some(has)) return false
       counts.set(status, (counts.get(status) ?? 0) + 1)
       return !only || status === only
@@ -81,13 +81,13 @@ export class KeyList {
       setAttribute(chip, 'aria-pressed', status === only)
       setText(chip.lastElementChild!, count(counts.get(status) ?? 0))
     })
-    const all = survey.keys.length
+    const all = cache.keys.length
     setText(this.total, keys.length === all ? count(all) : `${count(keys.length)} of ${count(all)}`)
     setText(this.hint, keys.length > 0 ? '' : all > 0 ? 'No key matches.' : 'The cache is empty.')
     this.list.show(keys)
   }
 
-  private narrow(): void {
+  private applyFilter(): void {
     this.list.element.scrollTop = 0
     this.show()
   }

@@ -41,7 +41,7 @@ export function mountDevtools(query: Query, options: DevtoolsOptions = {}): () =
   ;(container ?? document.body ?? document.documentElement).append(host)
   addStyles(shadow)
   panel.setOpen(open)
-  const unlisten = subscribeAll(store, (key, event, detail) => panel.hear(key, event, detail))
+  const unlisten = subscribeAll(store, (key, event, detail) => panel.onEvent(key, event, detail))
 
   return () => {
     unlisten()

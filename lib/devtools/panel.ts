@@ -4,16 +4,16 @@ import { storeOf } from '../core/cells/store.js'
 import { backgroundTimer, type Timer } from '../core/support/util.js'
 import { Details } from './details.js'
 import { button, h, setText } from './dom.js'
-import { createGrip } from './grip.js'
+import { createResizeHandle } from './resize-handle.js'
 import { KeyList } from './key-list.js'
-import { Survey } from './survey.js'
+import { CacheReader } from './cache-reader.js'
 import { Timeline } from './timeline.js'
 
 /** How long after an event the panel redraws. All events until then share the one redraw. */
-const AFTER_EVENT = 100
+const REDRAW_DELAY = 100
 
 /** How often it redraws otherwise, for the countdowns and for changes that have no event. */
-const AT_REST = 1000
+const IDLE_REDRAW = 1000
 
 const NEXT_THEME = { auto: 'light', light: 'dark', dark: 'auto' } as const
 
@@ -22,7 +22,7 @@ type Theme = keyof typeof NEXT_THEME
 /** The whole interface. While closed it only notes events: no timer runs, and nothing is drawn. */
 export class Panel {
   readonly root: HTMLElement
-  private readonly survey: Survey
+  private readonly cache: CacheReader
   private readonly keys: KeyList
   private readonly details: Details
   private readonly timeline: Timeline
@@ -33,8 +33,8 @@ export class Panel {
   private dirty = false
 
   constructor(query: Query, theme: Theme, maxEvents: number) {
-    this.survey = new Survey(storeOf(query))
-    this.keys = new KeyList(this.survey, () => this.showDetails())
+    this.cache = new CacheReader(storeOf(query))
+    this.keys = new KeyList(this.cache, () => this.showDetails())
     this.details = new Details(query)
     this.timeline = new Timeline(maxEvents, (key) => {
       this.keys.list.reveal(key)
@@ -62,7 +62,7 @@ export class Panel {
       ),
       h('div', { class: 'panes' }, this.keys.element, this.details.element, this.timeline.element),
     )
-    this.frame.append(createGrip(this.frame))
+    this.frame.append(createResizeHandle(this.frame))
     this.launcher = button(
       { class: 'launcher brand', 'aria-label': 'Open cellquery devtools' },
       () => this.toggle(true),
@@ -71,7 +71,7 @@ export class Panel {
     this.root = h('div', { class: 'root', lang: 'en', translate: 'no' }, this.launcher, this.frame)
     setTheme(theme)
 
-    // Outside the shadow root these seem to come from no field, and would set off the app's shortcuts.
+    // The app cannot see that these come from a field in the shadow root, and would run its shortcuts.
     for (const type of ['keydown', 'keypress', 'keyup'] as const) {
       this.frame.addEventListener(type, (event) => event.stopPropagation())
     }
@@ -93,18 +93,18 @@ export class Panel {
     if (open) this.draw()
   }
 
-  /** Takes in an event of the cache. */
-  hear(...event: Parameters<Tap>): void {
+  /** Logs an event of the cache, and schedules a redraw. */
+  onEvent(...event: Parameters<Tap>): void {
     this.timeline.add(...event)
     if (event[1] === 'cleared') {
       this.keys.list.selected = undefined
-      // Even while closed, or the last user's data would stay in the page.
+      // Drawn even while closed, so that a signed-out user's data leaves the DOM.
       this.draw()
     }
     this.drawSoon()
   }
 
-  /** Stops for good. */
+  /** Stops the timer and the resize observer. */
   dispose(): void {
     this.setOpen(false)
     this.resizes?.disconnect()
@@ -118,7 +118,7 @@ export class Panel {
   private drawSoon(): void {
     if (this.dirty || this.frame.hidden) return
     this.dirty = true
-    this.schedule(AFTER_EVENT)
+    this.schedule(REDRAW_DELAY)
   }
 
   private schedule(delay: number): void {
@@ -128,14 +128,14 @@ export class Panel {
 
   private draw(): void {
     this.dirty = false
-    if (!this.frame.hidden) this.schedule(AT_REST)
-    this.survey.update()
+    if (!this.frame.hidden) this.schedule(IDLE_REDRAW)
+    this.cache.update()
     this.keys.show()
     this.showDetails()
     this.timeline.show()
   }
 
   private showDetails(): void {
-    this.details.show(this.keys.list.selected as string | undefined, this.survey)
+    this.details.show(this.keys.list.selected as string | undefined, this.cache)
   }
 }

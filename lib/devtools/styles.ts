@@ -49,7 +49,7 @@ input::placeholder { color: var(--dim) }
   inset: auto 0 0; max-height: 100%; display: flex; flex-direction: column;
   background: var(--back); border-top: 1px solid var(--line); box-shadow: 0 -4px 20px #0002;
 }
-.grip { position: absolute; inset: -4px 0 auto; height: 8px; cursor: ns-resize; touch-action: none }
+.resize-handle { position: absolute; inset: -4px 0 auto; height: 8px; cursor: ns-resize; touch-action: none }
 .top { display: flex; flex-wrap: wrap; align-items: center; gap: 6px 8px; padding: 8px 12px; background: var(--raised); border-bottom: 1px solid var(--line) }
 .top .brand { margin-right: 8px }
 .end { margin-left: auto }

@@ -4,8 +4,8 @@ import { clock, count, keyText } from './format.js'
 import { preview } from './inspect.js'
 import { WindowedList } from './windowed-list.js'
 
-/** An event. It holds no value, which would then outlive its eviction. */
-interface Moment {
+/** An event without its value, which the timeline would otherwise keep in memory after eviction. */
+interface LoggedEvent {
   readonly at: number
   readonly key: string
   readonly event: Parameters<Tap>[1]
@@ -15,20 +15,20 @@ interface Moment {
 /** The latest events, newest first. */
 export class Timeline {
   readonly element: HTMLElement
-  private readonly list: WindowedList<Moment>
+  private readonly list: WindowedList<LoggedEvent>
   private readonly total = h('span', { class: 'count' })
   private readonly hint = h('p', { class: 'hint' })
   private readonly limit: number
-  private moments: Moment[] = []
+  private events: LoggedEvent[] = []
 
   constructor(limit: number, onSelect: (key: string) => void) {
     this.limit = limit
-    this.list = new WindowedList<Moment>({
+    this.list = new WindowedList<LoggedEvent>({
       name: 'events',
       label: 'Events',
       role: 'listbox',
       cells: ['time', 'event', 'key'],
-      idOf: (moment) => moment,
+      idOf: (logged) => logged,
       draw({ at, key, event, reason }, row) {
         setAttribute(row, 'data-event', event)
         setAttribute(row, 'title', reason || undefined)
@@ -39,7 +39,7 @@ export class Timeline {
       },
     })
     const empty = (): void => {
-      this.moments = []
+      this.events = []
       this.show()
     }
     const clear = button(
@@ -53,23 +53,23 @@ export class Timeline {
 
   /** Notes an event. */
   add(...[key, event, detail]: Parameters<Tap>): void {
-    // Keys can tell who the last user was.
-    if (event === 'cleared') this.moments = []
+    // `clear()` is a sign-out, and keys can reveal who the user was.
+    if (event === 'cleared') this.events = []
     const hasReason = (event === 'error' || event === 'aborted') && detail !== undefined
-    this.moments.push({ at: Date.now(), key, event, reason: hasReason ? preview(detail) : '' })
+    this.events.push({ at: Date.now(), key, event, reason: hasReason ? preview(detail) : '' })
     // Trimmed in bulk, so that an event costs the same whatever the limit.
-    if (this.moments.length > 2 * this.limit) this.trim()
+    if (this.events.length > 2 * this.limit) this.trim()
   }
 
   /** Shows the events noted so far. */
   show(): void {
     this.trim()
-    setText(this.total, count(this.moments.length))
-    setText(this.hint, this.moments.length > 0 ? '' : 'No events yet.')
-    this.list.show([...this.moments].reverse())
+    setText(this.total, count(this.events.length))
+    setText(this.hint, this.events.length > 0 ? '' : 'No events yet.')
+    this.list.show([...this.events].reverse())
   }
 
   private trim(): void {
-    this.moments.splice(0, this.moments.length - this.limit)
+    this.events.splice(0, this.events.length - this.limit)
   }
 }

@@ -1,10 +1,10 @@
 import { setAttribute } from './dom.js'
 import { count } from './format.js'
-import { Note, partsOf, preview, type Part } from './inspect.js'
+import { Placeholder, partsOf, preview, type Part } from './inspect.js'
 import { WindowedList } from './windowed-list.js'
 
 /** How many parts of a value show at first. Each "more" doubles it. */
-const PAGE = 100
+const FIRST_PARTS = 100
 
 /** One line of the tree. */
 interface Line {
@@ -65,7 +65,7 @@ export class ValueTree {
 
   private limitOf({ path, parent, label, kind }: Line): number {
     if (kind !== 'branch') return 0
-    return this.limits.get(path) ?? (!parent && label === 'value' ? PAGE : 0)
+    return this.limits.get(path) ?? (!parent && label === 'value' ? FIRST_PARTS : 0)
   }
 
   private add(parts: readonly Part[], siblings: number, parent: Line | undefined): void {
@@ -76,7 +76,7 @@ export class ValueTree {
       // Labels are clipped, and so may repeat.
       const path = `${base}/${taken.has(label) ? index : JSON.stringify(label)}`
       taken.add(label)
-      const value = isAncestor(part, parent) ? new Note('(circular)') : part
+      const value = isAncestor(part, parent) ? new Placeholder('(circular)') : part
       const { size } = safely(value, 0)
       const kind = size > 0 ? 'branch' : 'leaf'
       const line: Line = { ...place, path, position: index + 1, label, value, kind }
@@ -85,7 +85,7 @@ export class ValueTree {
       if (limit > 0) this.add(safely(value, limit).parts, size, line)
     })
     if (parts.length < siblings) {
-      const value = new Note(`${count(siblings - parts.length)} more…`)
+      const value = new Placeholder(`${count(siblings - parts.length)} more…`)
       const position = parts.length + 1
       this.lines.push({ ...place, path: `${base}/more`, position, label: '', value, kind: 'more' })
     }
@@ -109,7 +109,7 @@ export class ValueTree {
     if (kind === 'leaf') return
     const index = this.lines.indexOf(line)
     if (kind === 'more') this.limits.set(parent!.path, 2 * this.limitOf(parent!))
-    else this.limits.set(path, this.limitOf(line) > 0 ? 0 : PAGE)
+    else this.limits.set(path, this.limitOf(line) > 0 ? 0 : FIRST_PARTS)
     this.show(this.roots)
     this.list.reveal(this.lines[index]?.path)
   }
@@ -130,7 +130,7 @@ function isAncestor(value: unknown, line: Line | undefined): boolean {
   return !!line && (line.value === value || isAncestor(value, line.parent))
 }
 
-/** A value that will not be looked into, such as a revoked proxy, has no parts. */
+/** A value that throws when it is read, such as a revoked proxy, has no parts. */
 function safely(value: unknown, amount: number): { size: number; parts: Part[] } {
   try {
     const parts = partsOf(value)

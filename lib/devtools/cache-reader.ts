@@ -9,7 +9,7 @@ export const STATUSES = ['fresh', 'stale', 'fetching', 'mutating', 'failed'] as 
 export type Status = (typeof STATUSES)[number] | 'unread' | 'empty'
 
 /** What is shown of a key. */
-export interface Sighting {
+export interface KeyInfo {
   readonly status: Status
   readonly state: State
   readonly tags: readonly string[]
@@ -17,10 +17,10 @@ export interface Sighting {
 }
 
 /**
- * Looks at a cache without leaving a trace. The public reads would count as uses, a cell would
+ * Reads a cache without affecting it. The public reads would count as uses, a cell would
  * keep its key from eviction, and an injected cache's `get` would change its order.
  */
-export class Survey {
+export class CacheReader {
   /** Every key, sorted. */
   keys: string[] = []
   now = 0
@@ -32,7 +32,7 @@ export class Survey {
     this.store = store
   }
 
-  /** Catches up with the cache. */
+  /** Reads the time and the list of keys again. */
   update(): void {
     const { entries, items } = this.store
     this.now = Date.now()
@@ -48,14 +48,14 @@ export class Survey {
   }
 
   /** What there is to show of a key. */
-  look(key: string): Sighting {
+  describe(key: string): KeyInfo {
     const entry = this.store.entries.get(key)
     const state = entry ? this.stateOf(entry) : EMPTY
     const use = entry?.demand ? 'active' : entry?.watchedCell ? 'watched' : 'idle'
     return { status: this.statusOf(key, state), state, tags: entry?.tags ?? [], use }
   }
 
-  /** An injected cache evicts without a word, and the entry finds out only on the next read. */
+  /** An injected cache does not report evictions, so an entry may still hold a value that is gone. */
   private stateOf({ key, state, watchedCell }: Entry): State {
     const gone = state.data && !watchedCell && this.cached?.has(key) === false
     return gone ? { ...state, data: undefined } : state
