@@ -8,10 +8,14 @@ import { overwrite, save } from '../core/writes/write.js'
 import type { Snapshot } from './record.js'
 
 /**
- * Puts a restored value in an entry that has none, and tells this tab alone. `held` is a request
- * that has not called its fetcher: its callers get what they would had the value been there.
+ * Puts a restored value in an entry that has none, without telling other tabs. `waiting` is a request
+ * that has not called its fetcher yet. It is answered as if the value had been cached all along.
  */
-export function install(entry: Entry, { data, tags }: Snapshot, held: Request | undefined): void {
+export function install(
+  entry: Entry,
+  { data, tags }: Snapshot,
+  waiting: Request | undefined,
+): void {
   const { store, key, state } = entry
   const { request, failure } = state
   const expired = isExpired(data)
@@ -19,15 +23,15 @@ export function install(entry: Entry, { data, tags }: Snapshot, held: Request | 
   const newTags = request && entry.tags ? undefined : tags
   emit(store, key, 'hydrated', data.value)
 
-  if (request && request === held && (!expired || takesStale(request))) {
+  if (request && request === waiting && (!expired || takesStale(request))) {
     overwrite(entry, data, newTags)
     if (expired) void revalidate(entry, request.options)
   } else {
     save(entry, data, newTags, false)
-    // An old value is no news that the server works again.
+    // Saving clears the error, but a stored value does not show that the server works again.
     if (failure) commit(entry, { ...entry.state, failure })
   }
-  // Used now, however old the value.
+  // Eviction counts from now, however old the value is.
   touch(entry)
 }
 

@@ -1,7 +1,13 @@
 import { insist } from '../core/support/refuse.js'
 import { guard, isFunction } from '../core/support/util.js'
 import { isAmount, isString } from '../core/support/validate.js'
-import { isStorage, SEPARATOR, type StringStorage, type WebStorage } from './storage.js'
+import {
+  isStorage,
+  SEPARATOR,
+  type StorageOptions,
+  type StringStorage,
+  type WebStorage,
+} from './storage.js'
 
 /** Where and what `persist` stores. */
 export interface PersistOptions {
@@ -13,6 +19,11 @@ export interface PersistOptions {
   readonly version?: string | number | undefined
   /** Milliseconds that a record is kept after its value was fetched or written. Default one day. */
   readonly maxAge?: number | undefined
+  /**
+   * How many characters the records may take together, names included. The oldest make room for
+   * new ones. Default 2,500,000 for Web Storage, and no limit for any other.
+   */
+  readonly maxSize?: number | undefined
   /** Whether a value belongs in storage. Asked before storing it, and before restoring it. */
   readonly filter?: ((key: string, value: unknown) => boolean) | undefined
   /** Hears of storage that fails and values that cannot be stored. Default `console.warn`. */
@@ -20,13 +31,12 @@ export interface PersistOptions {
 }
 
 /** The options with their defaults filled in, and callbacks that never throw. */
-export interface Policy {
-  readonly storage: PersistOptions['storage']
-  readonly prefix: string
+export interface Policy extends StorageOptions {
   readonly version: string
   readonly maxAge: number
+  /** Its default depends on the kind of storage, which is known only once that is opened. */
+  readonly maxSize: number | undefined
   readonly accepts: (key: string, value: unknown) => boolean
-  readonly report: (error: unknown) => void
 }
 
 const DAY = 86_400_000
@@ -39,6 +49,7 @@ export function policyOf(options: PersistOptions): Policy {
     prefix = 'cellquery',
     version = '',
     maxAge = DAY,
+    maxSize,
     filter = () => true,
     onError = (error) => console.warn(error),
   } = options
@@ -54,6 +65,7 @@ export function policyOf(options: PersistOptions): Policy {
   )
   insist(isString(version) || Number.isFinite(version), 'version', 'a string or a number')
   insist(isAmount(maxAge), 'maxAge', 'a number of milliseconds, 0 or more')
+  insist(maxSize === undefined || isAmount(maxSize), 'maxSize', 'a number of characters, 0 or more')
   insist(isFunction(filter), 'filter', 'a function (key, value) => boolean')
   insist(isFunction(onError), 'onError', 'a function (error) => void')
 
@@ -66,5 +78,5 @@ export function policyOf(options: PersistOptions): Policy {
       return false
     }
   }
-  return { storage, prefix, version: String(version), maxAge, accepts, report }
+  return { storage, prefix, version: String(version), maxAge, maxSize, accepts, report }
 }

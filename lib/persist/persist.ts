@@ -1,11 +1,12 @@
 import type { Query } from '../core/query.js'
 import { storeOf } from '../core/cells/store.js'
-import { Catalog } from './catalog.js'
-import { mirror } from './mirror.js'
+import { RecordIndex } from './record-index.js'
+import { trackChanges } from './track-changes.js'
 import { policyOf, type PersistOptions } from './options.js'
-import { flushOnHide } from './page.js'
+import { flushOnHide } from './flush-on-hide.js'
+import { Quota } from './quota.js'
 import { Reader } from './reader.js'
-import { Shelf } from './storage.js'
+import { PrefixedStorage } from './storage.js'
 import { Writer } from './writer.js'
 
 /** A running `persist`. Its promises never reject: failures go to `onError`. */
@@ -22,18 +23,19 @@ export interface Persistence {
 export function persist(query: Query, options: PersistOptions): Persistence {
   const store = storeOf(query)
   const policy = policyOf(options)
-  const shelf = new Shelf(policy)
-  const catalog = new Catalog()
-  const writer = new Writer(policy, shelf, catalog)
-  const reader = new Reader(store, policy, shelf, catalog, writer)
-  const stopMirroring = mirror(store, catalog, reader, writer)
+  const storage = new PrefixedStorage(policy)
+  const index = new RecordIndex()
+  const quota = new Quota(policy, storage)
+  const writer = new Writer(policy, storage, index, quota)
+  const reader = new Reader(store, policy, storage, index, writer, quota)
+  const stopTracking = trackChanges(store, index, reader, writer)
   const stopListening = flushOnHide(writer)
 
   return {
     ready: reader.restoreAll(),
     flush: () => writer.flush(),
     stop() {
-      stopMirroring()
+      stopTracking()
       stopListening()
       reader.cancel()
       void writer.flush()

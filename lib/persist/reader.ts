@@ -4,24 +4,25 @@ import type { Data, Request } from '../core/cells/state.js'
 import { entryOf, type Store } from '../core/cells/store.js'
 import { transact } from '../core/cells/transaction.js'
 import { defer, soon, type Timer } from '../core/support/util.js'
-import type { Catalog } from './catalog.js'
+import type { RecordIndex } from './record-index.js'
 import { install } from './install.js'
 import type { Policy } from './options.js'
+import type { Quota } from './quota.js'
 import { decode, type Snapshot } from './record.js'
-import type { Shelf } from './storage.js'
+import type { PrefixedStorage } from './storage.js'
 import type { Writer } from './writer.js'
 
 /** The longest that a request waits for its record. */
-const HOLD_TIME = 500
+const MAX_WAIT = 500
 
-/** How many records are read at once. Few, so that one that a request waits for is not far back. */
+/** How many records are read at once. With more, a read that a request waits for would queue longer. */
 const READERS = 32
 
 /** The reading of one record. */
 interface Read {
   readonly news: News
   /** The key's request, if it has yet to call its fetcher. */
-  held?: { readonly request: Request; readonly proceed: () => void } | undefined
+  waiting?: { readonly request: Request; readonly proceed: () => void } | undefined
   timer?: Timer | undefined
   /** Lets the scan go on to the next record. */
   resume?: (hung: boolean) => void
@@ -39,55 +40,64 @@ interface Scan {
 export class Reader {
   /** The values that came from storage, and so need not go back. */
   readonly restored = new WeakSet<Data>()
-  /** Present while anything is being read. */
+  /** The changes to the cache since reading began, which win over records. Unset when none is read. */
   news: News | undefined = new News()
   private readonly store: Store
   private readonly policy: Policy
-  private readonly shelf: Shelf
-  private readonly catalog: Catalog
+  private readonly storage: PrefixedStorage
+  private readonly index: RecordIndex
   private readonly writer: Writer
+  private readonly quota: Quota
   private readonly reads = new Map<string, Read>()
   private readonly finished = defer<void>()
   private scan: Scan | undefined
 
-  constructor(store: Store, policy: Policy, shelf: Shelf, catalog: Catalog, writer: Writer) {
+  constructor(
+    store: Store,
+    policy: Policy,
+    storage: PrefixedStorage,
+    index: RecordIndex,
+    writer: Writer,
+    quota: Quota,
+  ) {
     this.store = store
     this.policy = policy
-    this.shelf = shelf
-    this.catalog = catalog
+    this.storage = storage
+    this.index = index
     this.writer = writer
+    this.quota = quota
   }
 
-  /** Restores every record. Synchronous storage is done with before this returns. */
+  /** Restores every record. With synchronous storage, that is finished when this returns. */
   restoreAll(): Promise<void> {
     const scan: Scan = (this.scan = { begun: new Set() })
-    this.shelf.keys((keys) => {
+    this.storage.keys((keys) => {
       const queue = (scan.listed = new Set(keys)).values()
       let readers = READERS
-      const retire = (): void => {
+      const onEnd = (): void => {
         if (--readers > 0) return
         this.scan = undefined
-        this.rest()
+        this.finishIfDone()
       }
       // One transaction, so that effects run once for all that synchronous storage holds.
       transact(this.store, () => {
-        for (let count = 0; count < READERS; count++) this.work(scan, queue, retire)
+        for (let count = 0; count < READERS; count++) this.readInTurn(scan, queue, onEnd)
       })
     })
     return this.finished.promise
   }
 
   /** Lets a new request go ahead: at once, or when its record has been read. */
-  hold(request: Request, proceed: () => void): void {
+  delay(request: Request, proceed: () => void): void {
     const { key, state } = request.entry
     const fresh = request.options?.fresh ?? this.store.settings.fresh
     if (fresh || state.data || !this.mayHaveRecord(key)) return proceed()
     const current = this.reads.get(key)
     const read = current ?? this.begin(key)
-    // Not within the caller's transaction, whose changes to this key we have yet to hear of.
+    // The caller's transaction may have changed this key, and its events come only when it ends.
     if (!current) soon(() => this.load(key, read))
-    read.held = { request, proceed }
-    read.timer ??= setTimeout(() => this.release(read), HOLD_TIME)
+    read.waiting = { request, proceed }
+    read.timer ??= setTimeout(() => this.release(read), MAX_WAIT)
   }
 
   /** Drops whatever is being read, and lets the requests that wait for it go ahead. */
@@ -95,19 +105,19 @@ export class Reader {
     const reads = [...this.reads.values()]
     this.reads.clear()
     this.scan = undefined
-    this.rest()
+    this.finishIfDone()
     for (const read of reads) this.release(read)
   }
 
   private mayHaveRecord(key: string): boolean {
     const { scan, news } = this
     if (news?.settles(key) || this.writer.isBehind(key)) return false
-    if (this.reads.has(key) || this.catalog.cards.get(key)?.evicted) return true
+    if (this.reads.has(key) || this.index.records.get(key)?.evicted) return true
     return !!scan && !scan.begun.has(key) && (scan.listed?.has(key) ?? true)
   }
 
   /** Reads records one after another. A loop, since synchronous storage would overflow the stack. */
-  private work(scan: Scan, queue: Iterator<string, undefined>, retire: () => void): void {
+  private readInTurn(scan: Scan, queue: Iterator<string, undefined>, onEnd: () => void): void {
     while (this.scan === scan) {
       const { value: key } = queue.next()
       if (key === undefined) break
@@ -115,23 +125,23 @@ export class Reader {
       const read = this.reads.get(key)
       if (!read) continue
       // A reader that meets a hang stops, so dead storage costs one timeout and not one per record.
-      read.resume = (hung) => (hung ? retire() : this.work(scan, queue, retire))
+      read.resume = (hung) => (hung ? onEnd() : this.readInTurn(scan, queue, onEnd))
       return
     }
-    retire()
+    onEnd()
   }
 
   private begin(key: string): Read {
     const read: Read = { news: (this.news ??= new News()) }
     this.reads.set(key, read)
     this.scan?.begun.add(key)
-    const card = this.catalog.cards.get(key)
-    if (card) card.evicted = false
+    const summary = this.index.records.get(key)
+    if (summary) summary.evicted = false
     return read
   }
 
   private load(key: string, read: Read): void {
-    this.shelf.get(key, (ending, text) => {
+    this.storage.get(key, (outcome, text) => {
       if (this.reads.get(key) !== read) return
       transact(this.store, () => {
         const snapshot =
@@ -142,14 +152,15 @@ export class Reader {
         if (snapshot) this.restore(key, snapshot, read)
         this.release(read)
       })
-      read.resume?.(ending === 'hung')
-      this.rest()
+      read.resume?.(outcome === 'hung')
+      this.finishIfDone()
     })
   }
 
-  /** What a record holds that is still of use. If nothing, it is removed. */
+  /** Decodes a record and applies the changes made meanwhile. One that is of no use is removed. */
   private open(key: string, text: string, news: News): Snapshot | undefined {
     if (news.settles(key)) return undefined
+    this.quota.found(key, text)
     let found: ReturnType<typeof decode> = 'outdated'
     try {
       found = decode(key, text, this.policy)
@@ -172,28 +183,29 @@ export class Reader {
     return undefined
   }
 
-  private restore(key: string, snapshot: Snapshot, { held }: Read): void {
+  private restore(key: string, snapshot: Snapshot, { waiting }: Read): void {
     const { store } = this
     const entry = findEntry(store, key)
     if (entry && lookup(entry)) return
     // A record that nobody has asked for must not push out a value that somebody has.
     const wanted = entry?.state.request ?? entry?.watchedCell ?? store.settings.itemsCache
     const evicted = !wanted && store.occupied >= store.settings.maxEntries
-    this.catalog.set(key, snapshot, evicted)
+    this.index.set(key, snapshot, evicted)
     if (evicted) return
     this.restored.add(snapshot.data)
-    install(entryOf(store, key), snapshot, held?.request)
+    install(entryOf(store, key), snapshot, waiting?.request)
   }
 
   private release(read: Read): void {
-    const { held } = read
+    const { waiting } = read
     clearTimeout(read.timer)
-    read.held = read.timer = undefined
-    held?.proceed()
+    read.waiting = read.timer = undefined
+    waiting?.proceed()
   }
 
-  private rest(): void {
+  private finishIfDone(): void {
     if (this.scan) return
+    this.quota.onRestored()
     this.finished.resolve()
     if (this.reads.size === 0) this.news = undefined
   }

@@ -26,9 +26,14 @@ function isTime(value: unknown): boolean {
   return typeof value === 'number' && Math.abs(value) <= NEVER
 }
 
-/** Whether a value is past `maxAge`. So is one dated that far ahead, by a clock since corrected. */
+/** Whether a value is older than `maxAge`, or was dated that far ahead by a wrong clock. */
 export function isTooOld(updatedAt: number, { maxAge }: Policy): boolean {
   return Math.abs(Date.now() - updatedAt) >= maxAge
+}
+
+/** The `updatedAt` in a record's text, or 0 if it has none. The value is not parsed. */
+export function dateOf(text: string): number {
+  return Number(/"updatedAt":\s*([\d.]+)/.exec(text)?.[1]) || 0
 }
 
 /** The text of a record. Throws if the value cannot be serialised. */
@@ -47,8 +52,8 @@ export function encode(key: string, { data, tags }: Snapshot, { version }: Polic
 }
 
 /**
- * Reads a record, or says that it is `'outdated'`, or in a `'newer'` format, which another tab may
- * be running. Throws if it is torn.
+ * Reads a record. Returns `'outdated'` if it is too old or of another `version`, and `'newer'` if a
+ * later release, perhaps in another tab, wrote it in a format we do not know. Throws if it is damaged.
  */
 export function decode(key: string, text: string, policy: Policy): Snapshot | 'outdated' | 'newer' {
   try {

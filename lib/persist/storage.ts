@@ -1,7 +1,6 @@
 import { isFunction, isThenable } from '../core/support/util.js'
 import { isString } from '../core/support/validate.js'
-import type { Policy } from './options.js'
-import { Watchdog } from './watchdog.js'
+import { Timeouts } from './timeouts.js'
 
 /** What `localStorage` and `sessionStorage` offer. */
 export interface WebStorage {
@@ -26,8 +25,19 @@ export interface StringStorage {
  */
 export const SEPARATOR = '#cq:'
 
-/** Told how a call ended: at once, if the storage is synchronous. A failure is reported already. */
-export type Done<T = unknown> = (ending: 'ok' | 'failed' | 'hung', result?: T) => void
+/**
+ * Told how a call ended: at once, if the storage is synchronous. `'failed'` and `'hung'` have been
+ * reported already. A write that ends `'full'` has not, since the caller may be able to make room:
+ * its `result` is the error.
+ */
+export type Done<T = unknown> = (outcome: 'ok' | 'full' | 'failed' | 'hung', result?: T) => void
+
+/** Which storage to use, which part of it, and who hears of its failures. */
+export interface StorageOptions {
+  readonly storage: WebStorage | StringStorage | (() => WebStorage | StringStorage)
+  readonly prefix: string
+  readonly report: (error: unknown) => void
+}
 
 /** Tells storage of either kind from other values. */
 export function isStorage(value: unknown): boolean {
@@ -35,17 +45,23 @@ export function isStorage(value: unknown): boolean {
   return [getItem, setItem, removeItem].every(isFunction) && [keys, key].some(isFunction)
 }
 
-/** One prefix's part of a storage, by cache key. Its calls neither throw nor hang. */
-export class Shelf {
-  private readonly policy: Policy
-  private readonly stem: string
-  private readonly watchdog: Watchdog
+/** The records under one prefix of a storage. It reaches no others, and never throws or hangs. */
+export class PrefixedStorage {
+  /** What comes before the key in a record's name. */
+  readonly namePrefix: string
+  private readonly options: StorageOptions
+  private readonly timeouts: Timeouts
   private storage: WebStorage | StringStorage | undefined
 
-  constructor(policy: Policy) {
-    this.policy = policy
-    this.stem = policy.prefix + SEPARATOR
-    this.watchdog = new Watchdog(policy.report)
+  constructor(options: StorageOptions) {
+    this.options = options
+    this.namePrefix = options.prefix + SEPARATOR
+    this.timeouts = new Timeouts(options.report)
+  }
+
+  /** How many items a Web Storage holds, under any name. Other storages cannot tell at once. */
+  get itemCount(): number | undefined {
+    return this.storage && isWebStorage(this.storage) ? this.storage.length : undefined
   }
 
   /** Lists the keys that have a record. `late` gets a list that comes after `done` has failed. */
@@ -53,15 +69,11 @@ export class Shelf {
     const own = (names: Iterable<unknown>): string[] =>
       [...names]
         .filter(isString)
-        .filter((name) => name.startsWith(this.stem))
-        .map((name) => name.slice(this.stem.length))
+        .filter((name) => name.startsWith(this.namePrefix))
+        .map((name) => name.slice(this.namePrefix.length))
     this.call(
       (storage) => {
-        // By method, not by `in`: a Web Storage shows an item named "keys" as a property.
-        const names =
-          typeof (storage as StringStorage).keys === 'function'
-            ? (storage as StringStorage).keys()
-            : namesIn(storage as WebStorage)
+        const names = isWebStorage(storage) ? namesIn(storage) : storage.keys()
         return isThenable(names) ? Promise.resolve(names).then(own) : own(names)
       },
       (_, keys = []) => done(keys),
@@ -71,16 +83,17 @@ export class Shelf {
 
   /** Reads a record. */
   get(key: string, done: Done<string | null | undefined>): void {
-    this.call((storage) => storage.getItem(this.stem + key), done)
+    this.call((storage) => storage.getItem(this.namePrefix + key), done)
   }
 
   /** Writes a record, or with no `text` removes it. `late` hears if it lands after `done` has failed. */
   put(key: string, text: string | undefined, done: Done, late: () => void): void {
-    const name = this.stem + key
+    const name = this.namePrefix + key
     this.call(
       (storage) => (text === undefined ? storage.removeItem(name) : storage.setItem(name, text)),
       done,
       late,
+      text !== undefined,
     )
   }
 
@@ -88,22 +101,24 @@ export class Shelf {
     action: (storage: WebStorage | StringStorage) => T | PromiseLike<T>,
     done: Done<T>,
     late?: (result: T) => void,
+    isWrite = false,
   ): void {
     const fail = (error: unknown): void => {
+      if (isWrite && isQuotaError(error)) return done('full', error as T)
       // An IndexedDB transaction that fails may have no error yet when its wrapper rejects.
-      this.policy.report(error ?? new Error('cellquery: storage failed, and gave no reason'))
+      this.options.report(error ?? new Error('cellquery: storage failed, and gave no reason'))
       done('failed')
     }
     let result: T | PromiseLike<T>
     try {
-      const { storage } = this.policy
+      const { storage } = this.options
       result = action((this.storage ??= typeof storage === 'function' ? storage() : storage))
     } catch (error) {
       return fail(error)
     }
     if (!isThenable(result)) return done('ok', result)
 
-    const inTime = this.watchdog.watch(() => done('hung'))
+    const inTime = this.timeouts.watch(() => done('hung'))
     Promise.resolve(result as PromiseLike<T>).then(
       (value) => (inTime() ? done('ok', value) : late?.(value)),
       (error: unknown) => inTime() && fail(error),
@@ -111,7 +126,16 @@ export class Shelf {
   }
 }
 
-/** All the names at once, since any change may reorder them. */
+/** Tests for a method, because a Web Storage shows an item named "keys" as a property. */
+function isWebStorage(storage: WebStorage | StringStorage): storage is WebStorage {
+  return typeof (storage as StringStorage).keys !== 'function'
+}
+
+function isQuotaError(error: unknown): boolean {
+  return (error as Error | null | undefined)?.name === 'QuotaExceededError'
+}
+
+/** Lists all the names at once, since any change may reorder them. */
 function namesIn(storage: WebStorage): unknown[] {
   return Array.from({ length: storage.length }, (_, index) => storage.key(index))
 }

@@ -14,6 +14,7 @@ const query = createQuery({ expiration: () => 3_600_000, broadcast: new Broadcas
 const errors = []
 const persistence = persist(query, {
   storage: storages[kind],
+  maxSize: location.search.includes('unlimited') ? Infinity : undefined,
   onError: (error) => errors.push(error.name),
 })
 query.subscribeBroadcast()

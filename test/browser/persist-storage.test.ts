@@ -150,3 +150,61 @@ test('a full localStorage is reported, and the older record does not come back',
   await reload(page)
   expect(await page.evaluate(() => query.keys())).toEqual(['small'])
 })
+
+/** Caches six million characters in 60 values, which is more than localStorage takes. */
+const overfill = (page, name) =>
+  page.evaluate(async (prefix) => {
+    for (let id = 0; id < 60; id++) {
+      query.hydrate(`${prefix}/${id}`, 'x'.repeat(100_000))
+      await persistence.flush()
+    }
+    return errors
+  }, name)
+
+const storeForApp = (page, length) =>
+  page.evaluate((size) => localStorage.setItem(`app/${size}`, 'x'.repeat(size)), length)
+
+test("two tabs that cache more than localStorage takes leave room for the app's own items", async () => {
+  const { page, openTab } = await visit('storage=localStorage')
+  const other = await openTab()
+  expect([await overfill(page, 'first'), await overfill(other, 'second')]).toEqual([[], []])
+  await storeForApp(other, 2_400_000)
+  await reload(other)
+  const keys = await other.evaluate(() => query.keys())
+  expect(keys).toContain('second/59')
+  expect(keys).not.toContain('first/0')
+})
+
+test('a localStorage that an earlier release filled has room once the page has loaded', async () => {
+  const { page } = await visit('storage=localStorage')
+  const count = await page.evaluate(() => {
+    const value = ['x'.repeat(100_000)]
+    for (let id = 0; ; id++) {
+      const updatedAt = Date.now() - 60_000 + id
+      const record = { format: 1, version: '', updatedAt, expiresAt: updatedAt, value }
+      try {
+        localStorage.setItem(`cellquery#cq:${id}`, JSON.stringify(record))
+      } catch {
+        return id
+      }
+    }
+  })
+  await reload(page)
+  await storeForApp(page, 2_500_000)
+  const left = await page.evaluate(() => names())
+  expect(left).toContain(`cellquery#cq:${count - 1}`)
+  expect(left).not.toContain('cellquery#cq:0')
+})
+
+test.each(['', '&unlimited'])(
+  'old records make room in a localStorage that is full (%#)',
+  async (search) => {
+    const { page } = await visit(`storage=localStorage${search}`)
+    await storeForApp(page, 4_000_000)
+    expect(await overfill(page, 'item')).toEqual([])
+    await storeForApp(page, 200_000)
+    expect(await page.evaluate(() => names())).toEqual(
+      expect.arrayContaining(['app/4000000', 'cellquery#cq:item/59']),
+    )
+  },
+)

@@ -1,7 +1,17 @@
 import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
 import { flush } from '../support/async.ts'
-import { diskWith, forAnHour, load, manualStorage, useFakeClock, valuesOn } from './support.ts'
+import {
+  diskOf,
+  diskWith,
+  forAnHour,
+  load,
+  manualStorage,
+  sizeOf,
+  useFakeClock,
+  valuesOn,
+  webStorage,
+} from './support.ts'
 
 useFakeClock()
 
@@ -58,3 +68,82 @@ test('in whatever order storage answers, it ends up with the last write of each 
   )
   await fc.assert(property, { seed: 1, numRuns: 500 })
 })
+
+const crowdedStep = fc.record({
+  kind: fc.constantFrom(
+    ...['write', 'write', 'write', 'write', 'flush', 'flush', 'land', 'land', 'land', 'land'],
+    ...['forget', 'forgetByPrefix', 'invalidate', 'clear', 'reload'],
+  ),
+  key: fc.constantFrom(...'abcdefgh'),
+  pick: fc.nat(),
+  length: fc.constantFrom(10, 100, 200, 300, 2000),
+})
+
+test.each([
+  ['maxSize', 'Web', webStorage],
+  ['maxSize', 'async', manualStorage],
+  ['a quota', 'Web', webStorage],
+  ['a quota', 'async', manualStorage],
+])(
+  'under %s, %s storage holds nothing outdated, and has room for the next write',
+  async (limit, _, storageOver) => {
+    const ROOM = 1000
+    const foreign = [
+      ['theme', 'dark'],
+      ['outbox#cq:1', '{"format":1,"updatedAt":1}'],
+    ]
+    const capacity = ROOM + sizeOf(foreign)
+    const options = limit === 'maxSize' ? { maxSize: ROOM } : {}
+    const property = fc.asyncProperty(
+      fc.array(crowdedStep, { maxLength: 40, size: 'max' }),
+      async (steps) => {
+        const model = new Map()
+        const disk = limit === 'maxSize' ? new Map(foreign) : diskOf(capacity, foreign)
+        const storage = storageOver(disk)
+        let page = load(storage, options)
+        const settle = async () => {
+          let done
+          void page.flush().then(() => (done = true))
+          while (!done) await (storage.drain ?? flush)()
+          await storage.drain?.()
+        }
+        const write = (key, value) => {
+          page.query.hydrate(key, value, forAnHour)
+          model.set(key, value)
+        }
+        const actions = {
+          write: ({ key, pick, length }) => write(key, String(pick).padEnd(length)),
+          forget: ({ key }) => void [page.query.forget(key), model.delete(key)],
+          forgetByPrefix: ({ key }) => void [page.query.forget({ prefix: key }), model.delete(key)],
+          invalidate: ({ key }) => void page.query.invalidate(key),
+          clear: () => void [page.query.clear(), model.clear()],
+          flush: () => void page.flush(),
+          land: ({ pick }) => storage.calls?.splice(pick % storage.calls.length, 1)[0]?.land(),
+          async reload() {
+            await settle()
+            page.stop()
+            page = load(storage, options)
+          },
+        }
+        for (const each of steps) {
+          vi.advanceTimersByTime(1)
+          await actions[each.kind](each)
+          await flush()
+        }
+        await settle()
+        vi.advanceTimersByTime(1)
+        write('last', 'x'.repeat(400))
+        await settle()
+        page.stop()
+
+        const stored = valuesOn(disk)
+        expect(Object.keys(stored)).toContain('last')
+        for (const key in stored) expect(stored[key]).toBe(model.get(key))
+        expect(sizeOf(disk)).toBeLessThanOrEqual(capacity)
+        expect([...disk].slice(0, 2)).toEqual(foreign)
+        vi.clearAllTimers()
+      },
+    )
+    await fc.assert(property, { seed: 1, numRuns: Number(process.env.CELLQUERY_RUNS ?? 80) })
+  },
+)

@@ -43,7 +43,7 @@ export function manualStorage(disk = new Map()) {
   const calls = []
   function open(method, name, finish) {
     const { promise, resolve } = deferred()
-    calls.push({ method, name, land: () => resolve(finish()) })
+    calls.push({ method, name, land: () => resolve(new Promise((done) => done(finish()))) })
     return promise
   }
   const seen = (value) => () => value
@@ -92,4 +92,20 @@ export function valuesOn(disk, options) {
   const { query, stop } = load(webStorage(new Map(disk)), options)
   stop()
   return Object.fromEntries(query.keys().map((key) => [key, query.peek(key)]))
+}
+
+/** The characters that a disk's names and texts take, as Web Storage counts them. */
+export const sizeOf = (disk) =>
+  [...disk].reduce((sum, [name, text]) => sum + name.length + text.length, 0)
+
+/** A Map that refuses to grow past `quota` characters, as a full storage does. */
+export function diskOf(quota, entries = []) {
+  const disk = new Map(entries)
+  const set = (name, text) => {
+    if (sizeOf(new Map(disk).set(name, text)) > quota) {
+      throw new DOMException('full', 'QuotaExceededError')
+    }
+    return Map.prototype.set.call(disk, name, text)
+  }
+  return Object.defineProperty(disk, 'set', { value: set })
 }

@@ -8,7 +8,7 @@ export function flushOnHide(writer: Writer): () => void {
       void writer.flush()
     }
   }
-  // A phone may end a hidden page with no further event. React Native has a window without these.
+  // A phone may end a hidden page with no further event. React Native's window has no listeners.
   const toggle = (method: 'addEventListener' | 'removeEventListener'): void => {
     for (const type of ['visibilitychange', 'freeze'])
       globalThis.document?.[method]?.(type, listener)

@@ -5,21 +5,26 @@ import { isExplicit } from '../core/writes/selectors.js'
 import type { Request } from '../core/cells/state.js'
 import type { Store } from '../core/cells/store.js'
 import { guard } from '../core/support/util.js'
-import type { Catalog } from './catalog.js'
+import type { RecordIndex } from './record-index.js'
 import type { Reader } from './reader.js'
 import type { Writer } from './writer.js'
 
 /** Passes what happens in the cache on to storage, until the returned function is called. */
-export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: Writer): () => void {
+export function trackChanges(
+  store: Store,
+  index: RecordIndex,
+  reader: Reader,
+  writer: Writer,
+): () => void {
   /** The entries whose latest request drops their value if it fails. */
-  const fragile = new WeakSet<Entry>()
+  const removedOnError = new WeakSet<Entry>()
 
   function noteRequest({ entry, options }: Request): void {
-    if (options?.removeOnError ?? store.settings.removeOnError) fragile.add(entry)
-    else fragile.delete(entry)
+    if (options?.removeOnError ?? store.settings.removeOnError) removedOnError.add(entry)
+    else removedOnError.delete(entry)
   }
 
-  /** Makes a record match its entry. Events can lag, so the entry is trusted and they are not. */
+  /** Makes a record match its entry. An event may be out of date by now, so its detail is not used. */
   function copy(key: string): void {
     const entry = store.entries.get(key)
     const data = entry?.state.data
@@ -29,9 +34,9 @@ export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: W
     else writer.remove(key)
   }
 
-  /** Expires a record. That of a value that is not in memory is not worth reading for this. */
+  /** Expires a record. If its value was evicted, the record is removed rather than read and rewritten. */
   function expire(key: string): void {
-    const unread = !store.entries.get(key)?.state.data && !catalog.cards.has(key)
+    const unread = !store.entries.get(key)?.state.data && !index.records.has(key)
     if (unread && reader.news) reader.news.noteKey(key, 'invalidated')
     else copy(key)
   }
@@ -47,35 +52,36 @@ export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: W
         return expire(key)
       case 'error': {
         const entry = store.entries.get(key)
-        if (entry?.state.failure && !entry.state.data && fragile.has(entry)) copy(key)
+        if (entry?.state.failure && !entry.state.data && removedOnError.has(entry)) copy(key)
         return
       }
       case 'evicted': {
-        const card = catalog.cards.get(key)
-        if (card) card.evicted = true
+        const summary = index.records.get(key)
+        if (summary) summary.evicted = true
       }
     }
   }
 
-  // Keys that the cache holds or that a selector names come as events. This is for all the others.
+  // Events cover the keys in the cache and those named outright. A pattern also matches records
+  // whose values were evicted or have not been read yet.
   const stopHearing = hearSelectors(store, (event, selector) => {
     if (isExplicit(selector)) return
     reader.news?.notePattern(selector, event)
     guard(() => {
-      for (const key of catalog.select(selector)) {
+      for (const key of index.select(selector)) {
         if (!store.entries.get(key)?.state.data) copy(key)
       }
     })
   })
 
-  const stopHolding = gateRequests(store, 'last', (request, proceed) => {
+  const stopDelaying = gateRequests(store, 'last', (request, proceed) => {
     noteRequest(request)
-    reader.hold(request, proceed)
+    reader.delay(request, proceed)
   })
 
   const clean = (): Promise<void> => {
     reader.cancel()
-    return writer.wipe()
+    return writer.clear()
   }
 
   const stopListening = subscribeAll(store, tap)
@@ -86,7 +92,7 @@ export function mirror(store: Store, catalog: Catalog, reader: Reader, writer: W
   }
 
   return () => {
-    stopHolding()
+    stopDelaying()
     stopHearing()
     stopListening()
     store.cleaners.delete(clean)

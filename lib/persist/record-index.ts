@@ -3,7 +3,7 @@ import type { Selector } from '../core/writes/selectors.js'
 import type { Snapshot } from './record.js'
 
 /** What is known of a record without reading it. */
-interface Card {
+interface Summary {
   readonly updatedAt: number
   readonly tags: readonly string[] | undefined
   /** The cache had no room for its value, so the next request for the key reads the record. */
@@ -11,14 +11,14 @@ interface Card {
 }
 
 /** The records that this tab has read or written, so that selectors reach them after an eviction. */
-export class Catalog {
-  readonly cards = new Map<string, Card>()
+export class RecordIndex {
+  readonly records = new Map<string, Summary>()
   private readonly tagged = new Map<string, Set<string>>()
 
   /** Notes a record. */
   set(key: string, { data, tags }: Snapshot, evicted = false): void {
     this.untag(key)
-    this.cards.set(key, { updatedAt: data.updatedAt, tags, evicted })
+    this.records.set(key, { updatedAt: data.updatedAt, tags, evicted })
     for (const tag of tags ?? []) {
       this.tagged.set(tag, (this.tagged.get(tag) ?? new Set<string>()).add(key))
     }
@@ -27,7 +27,7 @@ export class Catalog {
   /** Notes that a record is gone. */
   delete(key: string): void {
     this.untag(key)
-    this.cards.delete(key)
+    this.records.delete(key)
   }
 
   /** The keys of the records that a selector matches. */
@@ -35,11 +35,11 @@ export class Catalog {
     const { tags } = Object(selector) as { tags?: readonly string[] }
     if (tags) return tags.flatMap((tag) => [...(this.tagged.get(tag) ?? [])])
     const matches = matcherOf(selector)
-    return [...this.cards.keys()].filter((key) => matches(key))
+    return [...this.records.keys()].filter((key) => matches(key))
   }
 
   private untag(key: string): void {
-    for (const tag of this.cards.get(key)?.tags ?? []) {
+    for (const tag of this.records.get(key)?.tags ?? []) {
       const keys = this.tagged.get(tag)
       if (keys?.delete(key) && keys.size === 0) this.tagged.delete(tag)
     }

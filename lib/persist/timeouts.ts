@@ -1,13 +1,13 @@
 import type { Timer } from '../core/support/util.js'
 
 /** How long the oldest open call to storage may take. */
-const PATIENCE = 5000
+const TIMEOUT = 5000
 
 /**
  * Gives up on calls that hang. It times only the oldest, from when it became the oldest: IndexedDB
  * runs its writes one by one, so the last of thousands waits long with nothing wrong.
  */
-export class Watchdog {
+export class Timeouts {
   private readonly open = new Map<number, () => void>()
   private readonly report: (error: unknown) => void
   private started = 0
@@ -34,7 +34,7 @@ export class Watchdog {
     if (this.open.size === 0) return
     while (!this.open.has(this.oldest)) this.oldest++
     const { started } = this
-    this.timer = setTimeout(() => this.expire(started), PATIENCE)
+    this.timer = setTimeout(() => this.expire(started), TIMEOUT)
   }
 
   private expire(before: number): void {
@@ -42,7 +42,7 @@ export class Watchdog {
     for (const [id] of overdue) this.open.delete(id)
     this.arm()
     this.report(
-      new DOMException(`cellquery: storage gave no answer in ${PATIENCE} ms`, 'TimeoutError'),
+      new DOMException(`cellquery: storage gave no answer in ${TIMEOUT} ms`, 'TimeoutError'),
     )
     for (const [, giveUp] of overdue) giveUp()
   }
