@@ -456,7 +456,7 @@ it('reads a write at once, and sees the keys of one batch together', () => {
   const { query } = manualQuery()
   query.hydrate(['a', 'b'], 1, lasting)
   const [a, b] = [createResource(query, 'a'), createResource(query, 'b')]
-  const { seen } = watch(() => `${a.value.value}${b.value.value}`)
+  const { seen } = watch(() => [a.value.value, b.value.value].join(''))
   batch(() => {
     a.mutate(2)
     b.mutate(a.value.value)

@@ -33,6 +33,17 @@ test('follows changed props, with no fallback', async () => {
   expect([await app.text(), vi.getTimerCount()]).toEqual(['other', 0])
 })
 
+test('a retry uses changed props', async () => {
+  const { mount, calls } = setUp(fixture)
+  const retrying = { retry: 3, retryDelay: () => 100 }
+  const app = mount({ defaults: retrying })
+  calls[0].reject(new Error('down'))
+  expect(await app.text()).toBe('loading')
+  app.setDefaults({ ...retrying, fetcher: () => 'renewed' })
+  await vi.advanceTimersByTimeAsync(100)
+  expect([await app.text(), calls.length]).toEqual(['renewed', 1])
+})
+
 test('useQueryInstance gives the instance', () => {
   const { query } = setUp(fixture)
   const { createRoot, createComponent } = fixture.solid

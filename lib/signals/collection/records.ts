@@ -3,6 +3,7 @@ import { emit } from '../../core/features/events.js'
 import { share } from '../../core/support/structural-sharing.js'
 import type { Data, Hints } from '../../core/cells/state.js'
 import { guard } from '../../core/support/util.js'
+import { markAsEdit } from '../../core/writes/write.js'
 import type { Registry } from './registry.js'
 import { EditLog, type Edit } from './edit-log.js'
 import type { Rules } from './rules.js'
@@ -180,10 +181,10 @@ export class Records {
       if (Object.is(value, data.value)) return
       if (this.rules.filters) this.setHeld(entry, this.idsIn(entry, value))
       const hints = noStore ? { ...data.hints, noStore } : data.hints
-      this.registry.rewrite(entry, {
-        ...entry.state,
-        data: { ...data, value, hints, updatedAt: updatedAt ?? data.updatedAt, promise: undefined },
-      })
+      updatedAt ??= data.updatedAt
+      const edited: Data = { ...data, value, hints, updatedAt, promise: undefined }
+      markAsEdit(edited, data)
+      this.registry.rewrite(entry, { ...entry.state, data: edited })
       emit(entry.store, entry.key, 'mutated', value)
     })
   }
