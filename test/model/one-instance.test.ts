@@ -151,7 +151,7 @@ class World {
 
   async wait() {
     await flush()
-    for (const arrive of this.arriving.splice(0)) arrive()
+    while (this.arriving.length > 0) this.arriving.shift()()
     this.check()
   }
 
