@@ -22,7 +22,9 @@ export function queryKey<T = unknown>(
     invalid('params', params)
   }
   const added = new URLSearchParams()
-  for (const [name, values] of isSearch ? params : Object.entries(params)) {
+  // Sorted by hand, since React Native's `URLSearchParams` cannot.
+  const pairs = [...(isSearch ? params : Object.entries(params))]
+  for (const [name, values] of pairs.sort(([a], [b]) => (a < b ? -1 : +(a > b)))) {
     for (const value of [values].flat()) {
       if (value instanceof Date && !Number.isNaN(+value)) added.append(name, value.toISOString())
       // Every object would read "[object Object]", and so share one key.
@@ -30,7 +32,6 @@ export function queryKey<T = unknown>(
       else if (value !== undefined) added.append(name, String(value))
     }
   }
-  added.sort()
   const search = added.toString()
   if (!search) return path
   return path.replace(/^[^#]*/, (base) => base + (base.includes('?') ? '&' : '?') + search)

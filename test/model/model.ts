@@ -16,6 +16,7 @@ export class KeyModel {
   expiresAt
   usedAt = 0
   failed = false
+  retries = 0
   request
   /** How many requests have begun, which also numbers them. */
   requests = 0
@@ -85,9 +86,12 @@ export class KeyModel {
   }
 
   /** A consumer is no caller: it waits for a request only while it is active. */
-  activate() {
+  activate(didFetch) {
+    const isRetry = this.failed && !this.request
+    // From the fourth mount on a failed key, the cache may take it for a loop and hold back.
+    if (isRetry && ++this.retries > 3 && !didFetch) return
     this.usedAt = Date.now()
-    if (this.expired) this.revalidate({})
+    if (this.expired || isRetry) this.revalidate({})
   }
 
   leave(caller) {

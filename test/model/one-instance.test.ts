@@ -206,7 +206,7 @@ class World {
     if (!model.active) return this.consumers.get(name)()
     const resource = createResource(this.real, name, { tags: ['shown'] })
     this.consumers.set(name, resource.value.subscribe(Boolean))
-    model.activate()
+    model.activate(this.requests.get(name).length > model.requests)
   }
 
   async time({ ms }) {
