@@ -89,3 +89,69 @@ test('live resumes an event stream on another origin, and closes it when unwatch
   await page.evaluate(() => unwatch())
   await expect.poll(() => streams[1].destroyed).toBe(true)
 })
+
+test.each(['page', 'api'])(
+  "the default fetcher never shows the last user's answer from the %s origin",
+  async (base) => {
+    let user = 0
+    const { page, origins } = await setUp((_, response) => {
+      response.writeHead(200, { 'cache-control': 'private, max-age=60' }).end(`${user}`)
+    }, '')
+    const key = `${origins[base]}/api/me`
+    const read = (tab, method) =>
+      tab.evaluate(
+        async ([key, method]) => {
+          window.query ??= createQuery({ stale: false })
+          await query[method]?.()
+          return query.query(key, { fresh: method === 'fresh' })
+        },
+        [key, method],
+      )
+    await read(page)
+    for (const method of ['clear', 'invalidate', 'forget', 'fresh']) {
+      user++
+      expect(await read(page, method), method).toBe(user)
+    }
+    user++
+    await page.reload()
+    expect(await read(page), 'after a reload').toBe(user)
+    user++
+    const other = await page.context().newPage()
+    await other.goto(origins.page)
+    expect(await read(other), 'in another tab').toBe(user)
+  },
+)
+
+/** Returns a function that fetches `/api/a` anew. */
+async function refetcher(page, options) {
+  await page.evaluate((given) => {
+    window.query = createQuery({ fetcher: httpFetcher(given) })
+  }, options)
+  return () => page.evaluate(() => query.query('/api/a', { fresh: true }))
+}
+
+test.each([{}, { baseUrl: '/', headers: { 'x-api-key': 'k' } }])(
+  'a key with an ETag still loads once it redirects to another origin, with %j',
+  async (options) => {
+    let location
+    const { page, origins } = await setUp(({ url }, response) => {
+      if (location && url === '/api/a') return response.writeHead(302, { location }).end()
+      const headers = { 'content-type': 'text/plain', etag: '"1"', 'cache-control': 'max-age=600' }
+      response.writeHead(200, headers).end(url)
+    }, '')
+    const refetch = await refetcher(page, options)
+    expect(await refetch()).toBe('/api/a')
+    location = `${origins.other}/api/moved`
+    expect([await refetch(), await refetch()]).toEqual(['/api/moved', '/api/moved'])
+    expect(await page.evaluate(() => query.expiration('/api/a') <= Date.now())).toBe(true)
+  },
+)
+
+test('a new body from another origin is read, though its weak ETag is the same', async () => {
+  let count = 0
+  const { page, origins } = await setUp((_, response) => {
+    response.writeHead(200, { 'content-type': 'application/json', etag: 'W/"1"' }).end(`${++count}`)
+  }, '')
+  const refetch = await refetcher(page, { baseUrl: origins.api })
+  expect([await refetch(), await refetch()]).toEqual([1, 2])
+})

@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { createQuery, defaultFetcher, HttpError } from 'cellquery'
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { deferred } from '../support/async.ts'
 import { serve } from '../support/server.ts'
 
@@ -79,4 +79,56 @@ test('the global fetch is looked up per call, and another can be given', async (
   vi.stubGlobal('fetch', async () => Response.json('global'))
   const fetcher = defaultFetcher(async () => Response.json('own'))
   expect([await query.query('a'), await query.query('b', { fetcher })]).toEqual(['global', 'own'])
+})
+
+const utf16 = (text) => Buffer.from(text, 'utf16le')
+
+test.each([
+  ['Latin-1', Buffer.from('"Zoë"', 'latin1')],
+  ['UTF-16LE', utf16('\uFEFF"Zoë"')],
+  ['UTF-16BE', utf16('\uFEFF"Zoë"').swap16()],
+  ['UTF-16 with no mark', utf16('"Zoe"')],
+])(
+  'JSON in %s is an error that names the encoding, and a failure keeps its text',
+  async (_, body) => {
+    const url = await respond(200, body, { 'content-type': 'application/json' })
+    expect((await failureOf(url)).message).toContain(`Invalid UTF-8 from ${url} (application/json)`)
+    expect(await failureOf(await respond(500, body))).toMatchObject({ body: expect.any(String) })
+  },
+)
+
+test('UTF-8 is read whatever its label, and however it is cut into chunks', async () => {
+  const body = ReadableStream.from([...Buffer.from('"Zoë \uFFFD"')].map((b) => Uint8Array.of(b)))
+  const headers = { 'content-type': 'application/json; charset=ISO-8859-1' }
+  vi.stubGlobal('fetch', async () => new Response(body, { headers }))
+  expect(await createQuery().query('k')).toBe('Zoë \uFFFD')
+})
+
+test('an endless body is cancelled past 256 MiB', async () => {
+  const chunk = new Uint8Array(2 ** 27 + 1)
+  const cancel = vi.fn()
+  const body = new ReadableStream({ pull: (stream) => stream.enqueue(chunk), cancel })
+  vi.stubGlobal('fetch', async () => new Response(body))
+  expect(String(await failureOf('/endless'))).toMatch(/RangeError.*\/endless is over 268435456 b/)
+  expect(cancel).toHaveBeenCalledOnce()
+})
+
+test.each([
+  ['Sun, 06 Nov 2044 08:49:37 GMT', 7000],
+  ['Sunday, 06-Nov-44 08:49:37 GMT', 7000],
+  ['Sun Nov  6 08:49:37 2044', 7000],
+  ['3', 3000],
+])('Retry-After: %s waits %i ms, though our clock is slow and not in GMT', async (asked, wait) => {
+  const date = 'Sun, 06 Nov 2044 08:49:30 GMT'
+  vi.stubEnv('TZ', 'America/New_York')
+  vi.useFakeTimers({ now: Date.parse(date) - 600_000 })
+  onTestFinished(() => void vi.useRealTimers().unstubAllEnvs())
+  const fetch = vi.fn(async () => Response.json('done'))
+  const headers = { date, 'retry-after': asked }
+  fetch.mockResolvedValueOnce(new Response(null, { status: 503, headers }))
+  const result = createQuery({ fetcher: defaultFetcher(fetch), retry: 1 }).query('k')
+  await vi.advanceTimersByTimeAsync(wait - 1)
+  expect(fetch).toHaveBeenCalledOnce()
+  await vi.advanceTimersByTimeAsync(1)
+  expect(await result).toBe('done')
 })

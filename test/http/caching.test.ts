@@ -112,3 +112,42 @@ test('a 304 that was not asked for is an error', async () => {
   const { origin } = await api(() => [304, {}])
   await expect(httpFetcher()(origin)).rejects.toMatchObject({ status: 304 })
 })
+
+const date = 'Sun, 06 Nov 1994 08:49:00 GMT'
+
+test.each([
+  [{ expires: 'Sun, 06 Nov 1994 08:48:00 GMT' }, 0],
+  [{ expires: 'Sun, 06 Nov 1994 08:50:00 GMT' }, 60_000],
+  [{ expires: 'Sunday, 06-Nov-94 08:50:00 GMT', age: 15 }, 45_000],
+  [{ expires: 'Sun Nov  6 08:50:00 1994' }, 60_000],
+  [{ expires: '0' }, 0],
+  [{ expires: '3000' }, 0],
+  [{ expires: '0', 'cache-control': 'max-age=5' }, 5000],
+  [{ expires: 'Sun, 06 Nov 1994 08:50:00 GMT', 'cache-control': 'no-cache' }, 0],
+])('%j is fresh for %i ms from its Date', async (headers, expected) => {
+  const { query } = await versioned(() => ({ date, ...headers }))
+  await query.query('/a')
+  expect(lifetime(query, '/a')).toBe(expected)
+})
+
+test('an Expires in the past still holds after a 304 that leaves it out', async () => {
+  const { query } = await versioned(() => ({ expires: date }))
+  expect(await query.query('/a')).toBe(await query.query('/a', fresh))
+  expect(lifetime(query, '/a')).toBe(0)
+})
+
+test.each([{}, { 'x-api-key': 'k' }])(
+  "a redirect does not inherit its target's lifetime, with headers %j",
+  async (headers) => {
+    const year = { ...JSON_TYPE, 'cache-control': 'max-age=31536000', etag: '"1"' }
+    const { origin } = await api((request) => {
+      if (request.url === '/latest') return [302, { location: '/v1', 'cache-control': 'no-store' }]
+      return [request.headers['if-none-match'] ? 304 : 200, year, '1']
+    })
+    const query = createQuery({ fetcher: httpFetcher({ baseUrl: origin, headers }) })
+    for (const key of ['/v1', '/latest', '/latest']) {
+      expect(await query.query(key, fresh)).toBe(1)
+      expect(lifetime(query, key)).toBe(key === '/v1' ? 31_536_000_000 : 0)
+    }
+  },
+)

@@ -20,6 +20,17 @@ test.each([
   ['application/json', '\ufeff"é"', 'é'],
   ['application/json', utf16('\ufeff"é"'), 'é'],
   ['application/json; charset=iso-8859-1', latin('"é"'), 'é'],
+  ['application/json; charset=ISO-8859-1', '"Zoë"', 'Zoë'],
+  ['application/ld+json; charset=utf-16', '"Zoë"', 'Zoë'],
+  ['application/json; charset=utf-16', utf16('"Zoe"'), 'Zoe'],
+  ['application/json', utf16('"Zoë"').swap16(), 'Zoë'],
+  ['application/json', utf16('1'), 1],
+  ['application/json; charset=iso-2022-jp', '"\x1b$B$$\x1b(B"', 'い'],
+  ['application/json, */*', '1', 1],
+  ['text/plain; charset=iso-8859-1', 'ë', 'Ã«'],
+  ['text/plain; charset=; charset=latin1', latin('é'), 'é'],
+  ['application/xml', utf16('<?xml?>é'), '<?xml?>é'],
+  ['text/css', latin('@charset "latin1";é'), '@charset "latin1";é'],
   ['text/plain', '{"a":1}', '{"a":1}'],
   ['text/plain', '', ''],
   ['text/csv; charset=windows-1252', latin('\x80é'), '€é'],
@@ -40,6 +51,27 @@ test.each([
   expect(await get(type, body)).toStrictEqual(expected)
 })
 
+test.each([
+  ['<META/charset = "Latin1">', 'latin1'],
+  ['<meta content="text/html; charset=latin1" http-equiv=Content-Type>', 'latin1'],
+  ['<meta charset=nonsense><meta charset=latin1>', 'latin1'],
+  ['<meta charset=x-user-defined>', 'latin1'],
+  ['<!--><meta name="a>b" charset=latin1>', 'latin1'],
+  ['<?xml version="1.0" encoding="latin1"?>', 'latin1'],
+  ['<meta name=description content="About charset=latin1">', 'utf8'],
+  ['<meta data-charset=latin1>', 'utf8'],
+  ['<a title="<meta charset=latin1>">', 'utf8'],
+  ['<meta charset=utf-16><meta charset=latin1>', 'utf8'],
+])('HTML that starts with %s is read as %s', async (start, encoding) => {
+  expect(await get('text/html', Buffer.from(`${start}é`, encoding))).toBe(`${start}é`)
+})
+
+test('bytes come in a buffer of their own size', async () => {
+  const body = ReadableStream.from([Uint8Array.of(1, 2), Uint8Array.of(3)])
+  const { buffer } = await httpFetcher({ fetch: async () => new Response(body) })('/')
+  expect([...new Uint8Array(buffer)]).toEqual([1, 2, 3])
+})
+
 test.each([204, 205])('%i is null', async (status) => {
   expect(await get('text/plain', undefined, status)).toBe(null)
 })
@@ -49,6 +81,8 @@ test.each([
   ['text/plain', latin('é!'), /not UTF-8, and it names no charset/],
   ['text/plain; charset=cp437', latin('é!'), /"cp437" is unknown/],
   ['text/plain', latin('\xff\xfe\0\0a\0\0\0'), /UTF-32/],
+  ['text/plain', latin('\0\0\xfe\xff\0\0\0a'), /UTF-32/],
+  ['application/json', latin('1\0\0\0'), /UTF-32/],
 ])('refuses to guess at %s (%#)', async (type, body, message) => {
   await expect(get(type, body)).rejects.toThrow(message)
 })

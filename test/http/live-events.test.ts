@@ -2,7 +2,7 @@ import { createQuery } from 'cellquery'
 import { live } from 'cellquery/http'
 import { createResource } from 'cellquery/signals'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { flush } from '../support/async.ts'
+import { collectGarbage, flush } from '../support/async.ts'
 import { api, eventually, eventServer, watch } from './support.ts'
 
 function follow(url, options, query = createQuery()) {
@@ -147,3 +147,29 @@ test.each([
     expect(reported).toEqual(reports.map((pattern) => expect.stringMatching(pattern)))
   },
 )
+
+test('an event of many lines keeps them all, and the id and name that came first', async () => {
+  const lines = Array.from({ length: 5000 }, (_, index) => (index % 3 ? `${index}` : ''))
+  const text = `id: 7\nevent: big\n${lines.map((line) => `data:${line}\n`).join('')}\ndata: x\n\n`
+  const data = lines.join('\n')
+  const options = { fetch: chunked(text, 9999), parse: String }
+  const fits = follow('/', { ...options, maxEventSize: data.length })
+  const over = follow('/', { ...options, maxEventSize: data.length - 1 })
+  await flush()
+  expect(fits.query.peek('k')).toEqual([
+    ['big', '7', data],
+    ['message', '7', 'x'],
+  ])
+  expect(over.errors).toEqual([expect.any(RangeError)])
+})
+
+test('half a million short lines take about the memory of their characters', async () => {
+  const fetch = chunked('data:\n'.repeat(500_000), 60_000)
+  await collectGarbage()
+  const before = process.memoryUsage().heapUsed
+  const { errors } = follow('/', { fetch })
+  await flush()
+  await collectGarbage()
+  expect(process.memoryUsage().heapUsed - before).toBeLessThan(4_000_000)
+  expect(errors).toEqual([])
+})

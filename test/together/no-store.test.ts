@@ -1,4 +1,4 @@
-import { createQuery } from 'cellquery'
+import { createQuery, defaultFetcher } from 'cellquery'
 import { httpFetcher, live } from 'cellquery/http'
 import { createCollection } from 'cellquery/signals'
 import { dehydrate, deserialize, rehydrate, serialize } from 'cellquery/ssr'
@@ -38,7 +38,17 @@ test('a no-store answer stays out of storage in the tab that hears of it, and wr
   expect([a.peek('/me'), await browser.stored()]).toEqual(['secret!', {}])
 })
 
-test('and in the browser that a server sends it to', async () => {
+test("the default fetcher's no-store answer removes the record, until a later one allows it", async () => {
+  const query = browser.open({ fetcher: defaultFetcher(net.fetch) })
+  await get(query, '/me', 'public')
+  expect(await browser.stored()).toEqual({ '/me': 'public' })
+  await get(query, '/me', 'secret', { 'cache-control': 'private, No-Store' })
+  expect([query.peek('/me'), await browser.stored()]).toEqual(['secret', {}])
+  await get(query, '/me', 'public again')
+  expect(await browser.stored()).toEqual({ '/me': 'public again' })
+})
+
+test('a no-store answer stays out of storage in the browser that a server sends it to', async () => {
   const server = createQuery({ fetcher })
   await get(server, '/me', 'secret', NO_STORE)
   await get(server, '/news', 'public')

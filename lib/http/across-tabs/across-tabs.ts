@@ -54,7 +54,7 @@ function hasTabs(): boolean {
   return !!navigator?.locks && !!BroadcastChannel && !/^(Node|Deno|Bun)\b/.test(navigator.userAgent)
 }
 
-/** The last moment at which another tab's request could begin and be too old for this one. */
+/** Another tab's answer will do for this request only if it was asked for after this time. */
 function outdatedUntil({ entry, options, startedAt }: Request): number {
   const { store, state } = entry
   if (options?.fresh ?? store.settings.fresh) return startedAt

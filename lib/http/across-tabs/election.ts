@@ -1,7 +1,8 @@
 import type { Request } from '../../core/cells/state.js'
+import { abortReason } from '../../core/support/abort.js'
+import { cloneable } from '../../core/support/cloning.js'
 import { defer, MAX_DELAY, noop, type Timer } from '../../core/support/util.js'
 import { addHints } from '../fetcher/hints.js'
-import { survivesCloning } from './survives-cloning.js'
 import {
   answerOf,
   hintsOf,
@@ -14,10 +15,10 @@ import {
 } from './tab-message.js'
 
 /**
- * How long a leader keeps the lock after it has answered. Locks and messages travel apart, so a
- * tab could otherwise be granted the lock just before the answer reached it, and fetch again.
+ * How long the leader, the tab that got the lock, keeps it after answering. Locks and messages are
+ * not ordered with each other, so a tab could otherwise be granted the lock just before the answer reached it, and fetch again.
  */
-const LINGER = 1000
+const HOLD_AFTER_ANSWER = 1000
 
 /** One call of a shared fetcher. */
 export interface Call {
@@ -45,7 +46,7 @@ export function elect(call: Call): Promise<unknown> {
   const post = (message: TabMessage): void => channel.postMessage({ version: VERSION, ...message })
   const abort = (): void => {
     // A leader's fetcher has the signal too, and may have an error of its own to give.
-    if (!queued.signal.aborted) result.reject(signal!.reason)
+    if (!queued.signal.aborted) result.reject(abortReason(signal))
     finish()
   }
 
@@ -65,7 +66,7 @@ export function elect(call: Call): Promise<unknown> {
     return call.fetch()
   }
 
-  function goAlone(): void {
+  function fetchUnshared(): void {
     if (queued.signal.aborted) return
     finish()
     result.resolve(fetchHere())
@@ -82,22 +83,25 @@ export function elect(call: Call): Promise<unknown> {
 
   function share(value: unknown, startedAt: number): void {
     if (answer || signal?.aborted) return
+    const copy = cloneable(answerOf(value, startedAt, request?.hints))
     try {
-      if (survivesCloning(value)) return post(linger(answerOf(value, startedAt, request?.hints)))
-    } catch {}
+      if (copy) return post(keepForLateTabs(copy.value as Answer))
+    } catch {
+      // The platform refused to clone it after all.
+    }
     post({ type: 'alone' })
     finish()
   }
 
-  function linger(latest: Answer): Answer {
+  function keepForLateTabs(latest: Answer): Answer {
     // A copy, since the caller may change the value before a late tab is sent it.
     answer = structuredClone(latest)
-    timer = setTimeout(finish, LINGER)
+    timer = setTimeout(finish, HOLD_AFTER_ANSWER)
     return answer
   }
 
   /** A leader takes another's answer too, since its own fetch may be the one that hangs. */
-  function take(offered: Answer): void {
+  function accept(offered: Answer): void {
     const isLeading = queued.signal.aborted
     if (!meets(offered, need)) return isLeading ? undefined : post({ type: 'want', ...need })
     if (request) {
@@ -106,12 +110,12 @@ export function elect(call: Call): Promise<unknown> {
       Object.assign(request, { startedAt: Math.min(request.startedAt, offered.startedAt) })
     }
     result.resolve(offered.value)
-    if (isLeading) linger(offered)
+    if (isLeading) keepForLateTabs(offered)
     else finish()
   }
 
   /**
-   * Tabs that tire of a leader would all steal its lock at once. So they queue for one more lock,
+   * Tabs whose timeout has passed would all steal the leader's lock at once. So they queue for one more lock,
    * and only the winner of that steals, which spares later calls the wait.
    */
   function queue(round: number): void {
@@ -125,19 +129,19 @@ export function elect(call: Call): Promise<unknown> {
         return hold()
       })
       // Locks are denied to a sandboxed frame, or where storage is blocked.
-      .catch(goAlone)
+      .catch(fetchUnshared)
     if (timeout <= MAX_DELAY) timer = setTimeout(() => queue(round + 1), timeout)
   }
 
-  channel.onmessageerror = goAlone
+  channel.onmessageerror = fetchUnshared
   channel.onmessage = ({ data }) => {
     const message = readMessage(data)
-    if (message?.type === 'alone') goAlone()
+    if (message?.type === 'alone') fetchUnshared()
     else if (message?.type === 'want' && answer) {
-      // Within one millisecond, the question may well have been prompted by the answer.
+      // A tab that asks in the millisecond of the answer may be reacting to it, and want a new one.
       if (meets(answer, message) && answer.endedAt > message.askedAt) post(answer)
       else finish()
-    } else if (message?.type === 'answer' && !answer) take(message)
+    } else if (message?.type === 'answer' && !answer) accept(message)
   }
   signal?.addEventListener('abort', abort)
   post({ type: 'want', ...need })

@@ -1,23 +1,13 @@
-// React Native has no `DOMException`, and its `AbortSignal` has no `reason` or `throwIfAborted`.
+import { abortReason } from '../../core/support/abort.js'
 
-/** Throws the signal's reason if it has aborted. */
+/** `signal.throwIfAborted()`, which React Native lacks. */
 export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw reasonOf(signal)
+  if (signal?.aborted) throw abortReason(signal)
 }
 
-/** Why a signal aborted. */
-export function reasonOf(signal: AbortSignal): unknown {
-  return signal.reason === undefined
-    ? namedError('The request was aborted', 'AbortError')
-    : signal.reason
-}
-
-/** An error like that of `AbortSignal.timeout`. */
+/** An error like that of `AbortSignal.timeout`. React Native has no `DOMException`. */
 export function timeoutError(message: string): Error {
-  return namedError(message, 'TimeoutError')
-}
-
-function namedError(message: string, name: string): Error {
+  const name = 'TimeoutError'
   if (globalThis.DOMException) return new DOMException(message, name)
   return Object.assign(new Error(message), { name })
 }

@@ -1,14 +1,15 @@
 import type { FetcherAdditional } from '../../core/options.js'
+import { abortable, abortReason, abortWith } from '../../core/support/abort.js'
 import { refuse } from '../../core/support/refuse.js'
 import { requestsBySignal } from '../../core/requests/request.js'
 import { MAX_BODY_SIZE } from '../../core/requests/read-body.js'
-import { defer, MAX_DELAY } from '../../core/support/util.js'
+import { MAX_DELAY } from '../../core/support/util.js'
 import { checkKey, isString } from '../../core/support/validate.js'
-import { reasonOf, throwIfAborted, timeoutError } from './abort.js'
+import { throwIfAborted, timeoutError } from './abort.js'
 import { checkEndpoint, urlOf, type EndpointOptions } from './endpoint.js'
 import { aLimitIn, expectOptions } from './expectations.js'
 import { addHints, storedResponses } from './hints.js'
-import { load, type Loaded } from './load.js'
+import { load } from './load.js'
 
 /** Options of `httpFetcher`. */
 export interface HttpFetcherOptions extends EndpointOptions {
@@ -38,21 +39,15 @@ export function httpFetcher<Value = unknown>(
     const url = urlOf(key, options)
     // The two reasons to abort are joined by hand, since `AbortSignal.any` is not everywhere.
     const controller = new AbortController()
-    const result = defer<Loaded>()
-    const stop = (reason: unknown): void => {
-      result.reject(reason)
-      controller.abort(reason)
-    }
-    const abort = (): void => stop(reasonOf(signal!))
-    const expire = (): void => stop(timeoutError(`${url} took over ${timeout} ms`))
+    const abort = (): void => abortWith(controller, abortReason(signal))
+    const expire = (): void => abortWith(controller, timeoutError(`${url} took over ${timeout} ms`))
     const timer = timeout <= MAX_DELAY ? setTimeout(expire, timeout) : undefined
     signal?.addEventListener('abort', abort)
     try {
       const request = signal && requestsBySignal.get(signal)
       const stored = storedResponses(request?.entry.state.data?.hints).get(url)
       const task = { url, signal: controller.signal, stored, maxBodySize }
-      load(task, options).then(result.resolve, result.reject)
-      const { body, hints } = await result.promise
+      const { body, hints } = await abortable(load(task, options), controller.signal)
       if (request) addHints(request, hints)
       return body as T
     } finally {

@@ -9,6 +9,9 @@ export interface ConnectionListener extends Omit<Listener, 'alive'> {
   failed(error: unknown, retrying: boolean): void
 }
 
+/** `waiting` is the pause before a retry; after `failed` and `finished` none is planned. */
+type State = 'closed' | 'connecting' | 'open' | 'waiting' | 'suspended' | 'failed' | 'finished'
+
 /** Servers send something every 15 to 30 seconds to keep a connection open, if they do at all. */
 const SUSPICIOUS_SILENCE = 60_000
 
@@ -17,7 +20,7 @@ export class Connection {
   private readonly source: Source
   private readonly listener: ConnectionListener
   private readonly idleTimeout: number
-  private state: 'closed' | 'connecting' | 'open' | 'waiting' | 'failed' | 'finished' = 'closed'
+  private state: State = 'closed'
   /** Ends the present attempt, or the wait for the next. */
   private controller: AbortController | undefined
   private idleTimer: Timer | undefined
@@ -44,19 +47,23 @@ export class Connection {
     this.enter('closed')
   }
 
-  /** Lets go of the network until `reconnect`. A source that has finished stays so. */
+  /** Lets go of the network until `resume`. A source that has finished stays so. */
   suspend(): void {
-    if (this.canReconnect) this.enter('waiting')
+    if (this.isRenewable) this.enter('suspended')
+  }
+
+  resume(): void {
+    if (this.state === 'suspended') this.open()
   }
 
   /** Connects anew at once, even if the connection seems to be open. */
   reconnect(): void {
-    if (this.canReconnect) this.open()
+    if (this.isRenewable) this.open()
   }
 
   /** Connects anew if the connection has failed for good, or has been silent for long. */
   revive(): void {
-    if (!this.canReconnect || this.state === 'waiting') return
+    if (!this.isRenewable || this.state === 'waiting') return
     if (this.state === 'failed') {
       // An `onError` that invalidates the key would otherwise ask a refusing server without pause.
       if (this.revivals++ === 0) this.connect()
@@ -65,12 +72,12 @@ export class Connection {
     else this.reviveOnFailure = this.state === 'connecting'
   }
 
-  private get canReconnect(): boolean {
-    return !this.source.isSingleUse && this.state !== 'closed' && this.state !== 'finished'
+  private get isRenewable(): boolean {
+    return !this.source.isSingleUse && !['closed', 'suspended', 'finished'].includes(this.state)
   }
 
-  /** Ends what was going on. The returned signal aborts when this state is left the same way. */
-  private enter(state: Connection['state']): AbortSignal {
+  /** Aborts the present attempt or wait, and returns the signal for the next. */
+  private enter(state: State): AbortSignal {
     const previous = this.controller
     const { signal } = (this.controller = new AbortController())
     this.state = state

@@ -5,7 +5,7 @@ import { refuse } from '../../core/support/refuse.js'
 import { share } from '../../core/support/structural-sharing.js'
 import { clockTime, lastStamp, recordStamp } from '../../core/features/tab-clock.js'
 import { isThenable } from '../../core/support/util.js'
-import { createData, overwrite, tagsFor } from '../../core/writes/write.js'
+import { createData, markAsEdit, overwrite, tagsFor } from '../../core/writes/write.js'
 
 /**
  * Stores what an event made of a key. Other tabs are not told: each has its own connection, and
@@ -26,9 +26,10 @@ export function writeLive(
   const data = expiration
     ? createData(value, expiration(value), hints)
     : { ...createData(value, 0, hints, old?.expiresAt), invalidated: !!old?.invalidated }
+  markAsEdit(data, old)
   const tags = entry.tags ? undefined : tagsFor(value, settings.tags)
   if (tabClock) {
-    // So that an answer which another tab asked for before this event does not undo it.
+    // Counts as a write, so that another tab's answer to an earlier request does not undo it.
     const time = Math.max(clockTime(), lastStamp(tabClock, key).time) + 2
     recordStamp(tabClock, key, { time, tab: tabClock.tab })
   }

@@ -1,16 +1,21 @@
+import { unwatchEnvironment, watchEnvironment } from '../../core/support/environment.js'
 import type { Connection } from './connection.js'
 
 /** Ties a connection to the page and the network, until the result is called. */
 export function followPage(connection: Connection): () => void {
-  const listeners = Object.entries({
-    // A page in the back/forward cache keeps its connections, and HTTP/1.1 allows a site only six.
-    pagehide: () => connection.suspend(),
-    pageshow: (event: Event) => (event as PageTransitionEvent).persisted && connection.reconnect(),
-    // A connection from before a change of network may look open, yet never deliver again.
-    online: () => connection.reconnect(),
-  })
-  for (const [type, listener] of listeners) globalThis.addEventListener?.(type, listener)
+  // A page in the back/forward cache keeps its connections, and HTTP/1.1 allows a site only six.
+  const onHide = (): void => connection.suspend()
+  const onShow = (): void => connection.resume()
+  // A connection from before a change of network may look open, yet never deliver again.
+  const network = { wake: (reconnected: boolean) => reconnected && connection.reconnect() }
+
+  const { window = globalThis } = globalThis
+  window.addEventListener?.('pagehide', onHide)
+  window.addEventListener?.('pageshow', onShow)
+  watchEnvironment(network)
   return () => {
-    for (const [type, listener] of listeners) globalThis.removeEventListener?.(type, listener)
+    window.removeEventListener?.('pagehide', onHide)
+    window.removeEventListener?.('pageshow', onShow)
+    unwatchEnvironment(network)
   }
 }
