@@ -2,8 +2,11 @@ import { useEffect, useState, type ReactNode } from 'react'
 import { storeOf } from '../../core/cells/store.js'
 import { invalid, isBoolean, isString } from '../../core/support/validate.js'
 import { checkHookOptions, Context, type ContextValue } from '../context.js'
+import { warnIfShared } from './shared-instance-warning.js'
 import { syncTabs } from './sync-tabs.js'
 import { useOwnQuery } from './use-own-query.js'
+
+declare const process: { env: { NODE_ENV?: string } }
 
 /** The props of `QueryProvider`. The options among them are defaults for the hooks below. */
 export interface QueryProviderProps extends ContextValue {
@@ -27,6 +30,11 @@ export function QueryProvider({
   if (!isString(broadcast) && !isBoolean(broadcast)) invalid('channel', broadcast)
   const query = useOwnQuery(options.query)
   storeOf(query)
+  try {
+    if (process.env.NODE_ENV !== 'production') warnIfShared(query)
+  } catch {
+    // A page with no bundler has no `process`.
+  }
 
   // A new context value renders every hook below, so it changes only when a field does.
   const next = { ...options, query }
