@@ -6,7 +6,7 @@ import { checkOptions } from '../core/support/validate.js'
 import { Injector } from './injector.js'
 import { pipeNode, type NodeWritable, type Pipeable } from './pipe-node.js'
 import { pipeWeb } from './pipe-web.js'
-import { scriptWriter } from './script.js'
+import { scriptWriter } from './stream-format.js'
 import { Sender, type SenderOptions } from './sender.js'
 
 /** The options of `dehydrateStream`. */

@@ -46,7 +46,7 @@ export class HtmlScanner {
     return first
   }
 
-  /** The next offset that can change anything, or -1. */
+  /** Jumps over text and quoted values to the next byte that can end them. Returns -1 if there is none. */
   private skip(bytes: Uint8Array, index: number): number {
     if (this.mode === 'quoted') return bytes.indexOf(this.quote, index)
     const inText = this.mode === 'text' || (this.mode === 'raw' && !this.tail)

@@ -47,7 +47,7 @@ export function pipeNode(
     flush: () => destination.flush?.(),
   }
   standIn.on('close', () => sender.stop())
-  sender.onUrgent = () => {
+  sender.onLoadEnded = () => {
     send(injector.drain())
     destination.flush?.()
   }

@@ -13,7 +13,7 @@ export function pipeWeb(
     if (bytes.length > 0) controller.enqueue(bytes)
     return bytes.length > 0
   }
-  sender.onUrgent = () => send(injector.drain())
+  sender.onLoadEnded = () => send(injector.drain())
 
   async function pull(): Promise<void> {
     try {

@@ -1,19 +1,16 @@
-import { lookup } from '../core/features/caches.js'
 import type { Entry } from '../core/cells/entry.js'
-import { emit } from '../core/features/events.js'
-import { share } from '../core/support/structural-sharing.js'
 import { NEVER, type Data } from '../core/cells/state.js'
 import { entryOf, type Store } from '../core/cells/store.js'
 import { transact } from '../core/cells/transaction.js'
+import { lookup } from '../core/features/caches.js'
+import { emit } from '../core/features/events.js'
+import { share } from '../core/support/structural-sharing.js'
+import { expire } from '../core/writes/invalidate.js'
 import { overwrite, save } from '../core/writes/write.js'
+import { ArrivalClock, type Arrival } from './arrival.js'
 import type { DehydratedEntry, DehydratedState } from './format.js'
 
-/** A state that seems older than this is taken for a sign that the clocks disagree. */
-const LONGEST_TRANSIT = 60_000
-/** How long a state is assumed to have been on its way when they do. */
-const ASSUMED_TRANSIT = 5000
-
-/** A value from a server. Copies keep the mark, as when it is invalidated or its records are merged. */
+/** A value from a server. `origin` survives when the core copies it, as `invalidate` and collections do. */
 interface Received extends Data {
   readonly origin?: { readonly sent: DehydratedEntry; readonly updatedAt: number }
 }
@@ -28,42 +25,18 @@ export function isRehydrated(data: Data | undefined): boolean {
   return !!data && !!sentFor(data)
 }
 
-/** A state's place in time, on the local clock. */
-export interface Arrival {
-  /** When it got here. Its values age from then on. */
-  readonly at: number
-  /** The earliest that it can have been made. Local data since then counts as newer. */
-  readonly earliest: number
-}
-
 /** Stores the states that reach one instance. */
 export class Receiver {
-  /** When `clear` was last called; or if that was before we listened, the latest it can have been. */
+  readonly clock: ArrivalClock = new ArrivalClock()
+  /** When `clear` was last called. If that was before this receiver was made, the latest it can have been. */
   clearedAt: number
 
   private readonly store: Store
-  /** The least that the local clock has seemed to be ahead of the server's. */
-  private lead = Infinity
 
   constructor(store: Store) {
     this.store = store
     this.clearedAt = store.epoch > 0 ? store.doubtedAt! : -Infinity
     store.cleaners.add(() => (this.clearedAt = Date.now()))
-  }
-
-  /**
-   * Places a state in time. One that is part of the page was made after the page was asked for. Of
-   * any other we know only that it was made by now, so the server's clock gets a say, but only to
-   * date it earlier:
-   *
-   *     server   | dehydrate ------------------.
-   *     browser             | write             `-> rehydrate: the write must stay
-   */
-  date({ time }: DehydratedState, inPage: boolean, at: number = Date.now()): Arrival {
-    const gap = at - time
-    const believable = gap >= 0 && gap <= LONGEST_TRANSIT
-    this.lead = Math.min(this.lead, believable ? 0 : gap - ASSUMED_TRANSIT)
-    return { at, earliest: inPage ? pageStart() : time + this.lead }
   }
 
   /** Stores each value that is newer than the local one. Other tabs are not told. */
@@ -74,30 +47,35 @@ export class Receiver {
   }
 }
 
-function pageStart(): number {
-  return Date.now() - performance.now()
-}
-
 function takeEntry(entry: Entry, sent: DehydratedEntry, time: number, arrival: Arrival): void {
   const { store, key } = entry
   const age = Math.max(0, time - sent.updatedAt)
   const earliest = arrival.earliest - age
   const local = lookup(entry)
   if (local && !isOlder(local, sent, earliest)) return
+  if (local && arrival.old && !sentFor(local) && local.updatedAt > sent.updatedAt) {
+    // Either the local value is the newer one, or our clock is ahead. Only a refetch can tell.
+    void expire(store, key)
+    return
+  }
 
-  // The server's value may be from before a local `invalidate`, but not one of an earlier visit.
-  const doubted = !!local?.invalidated && store.doubtedAt !== undefined
-  const invalidated = !!sent.invalidated || doubted
-  const updatedAt = arrival.at - age
+  // The server's value may be from before a local `invalidate`. One that storage kept from an
+  // earlier visit does not count.
+  const invalidatedHere = !!local?.invalidated && store.doubtedAt !== undefined
+  // Hydrating components refetch only what is invalidated, so expiry alone would leave it on screen.
+  const outdated = arrival.old && sent.expiresAt <= arrival.at
+  const invalidated = !!sent.invalidated || invalidatedHere || outdated
+  const madeAt = arrival.old ? time : arrival.at
+  const updatedAt = madeAt - age
   const freshFor = Math.min(sent.expiresAt - time, invalidated ? 0 : Infinity)
   const data: Received = {
     value: local && store.settings.structuralSharing ? share(local.value, sent.value) : sent.value,
     updatedAt,
-    earliest,
+    earliest: arrival.old ? updatedAt : earliest,
     expiresAt:
       sent.expiresAt >= NEVER && !invalidated
         ? NEVER
-        : Math.max(-NEVER, Math.min(arrival.at + freshFor, NEVER)),
+        : Math.max(-NEVER, Math.min(madeAt + freshFor, NEVER)),
     hints: sent.noStore ? { noStore: true } : undefined,
     promise: undefined,
     invalidated,
@@ -106,11 +84,13 @@ function takeEntry(entry: Entry, sent: DehydratedEntry, time: number, arrival: A
 
   // A request that may have begun after the server's goes on, and its answer will replace this.
   const { request } = entry.state
-  if (request && request.startedAt >= earliest) save(entry, data, sent.tags, false)
+  if (request && (arrival.old || request.startedAt >= earliest)) save(entry, data, sent.tags, false)
   else overwrite(entry, data, sent.tags)
   emit(store, key, 'hydrated', data.value)
+  if (outdated) void entry.demand?.refresh()
 }
 
+/** Whether the local value predates the server's, which the server cannot have got before `earliest`. */
 function isOlder(local: Data, sent: DehydratedEntry, earliest: number): boolean {
   const before = sentFor(local)
   if (!before) return local.updatedAt < earliest

@@ -1,18 +1,16 @@
-import { reviveValue } from '../core/support/codec.js'
-import { subscribeAll } from '../core/features/events.js'
-import { hearSelectors } from '../core/hooks.js'
-import { News } from '../core/news.js'
-import type { Query } from '../core/query.js'
-import { isExplicit } from '../core/writes/selectors.js'
 import { storeOf, type Store } from '../core/cells/store.js'
 import { transact } from '../core/cells/transaction.js'
+import type { Query } from '../core/query.js'
+import { reviveValue } from '../core/support/codec.js'
 import { guard } from '../core/support/util.js'
 import { checkOptions } from '../core/support/validate.js'
+import { WORST_CLOCK_ERROR } from './arrival.js'
 import { checkState } from './format.js'
+import { htmlState, stateFor, type HtmlValue } from './html-state.js'
+import { recordLocalChanges } from './local-changes.js'
 import { receiverOf } from './receiver.js'
-import { queueName, type Parcel, type ValueParcel } from './script.js'
-import { servedState, stateFor, type Served } from './served.js'
-import { ServerLoads } from './wait-for-server.js'
+import { ServerLoads } from './server-loads.js'
+import { queueName, type Parcel, type ValueParcel } from './stream-format.js'
 
 /** The options of `rehydrateStream`. */
 export interface RehydrateStreamOptions {
@@ -24,53 +22,54 @@ export interface RehydrateStreamOptions {
 export function rehydrateStream(query: Query, options?: RehydrateStreamOptions): void {
   const store = storeOf(query)
   checkOptions(options, {})
-  const page = globalThis as Record<symbol, (readonly Parcel[])[] | undefined>
-  const queue = (page[Symbol.for(queueName(options?.id))] ??= [])
-  const receiver = receiverOf(store)
-  const served = new Map<string, Served>()
-  store.serverState = (key, suspends) => stateFor(served.get(key), suspends)
+  receiveStream(store, queueName(options?.id), WORST_CLOCK_ERROR)
+}
 
-  // A value that is still on its way predates whatever is done to its key in the meantime.
-  const news = new News()
-  const loads = globalThis.document?.readyState === 'loading' ? new ServerLoads(store) : undefined
-  if (loads) {
-    const stopNoting = noteDoubts(store, news)
-    document.addEventListener('readystatechange', () => (stopNoting(), loads.end()), { once: true })
+/** Reads the page's queue of that name. For `oldAfter`, see `Route`. */
+export function receiveStream(store: Store, name: string, oldAfter: number): void {
+  const page = globalThis as Record<symbol, (readonly Parcel[])[] | undefined>
+  const queue = (page[Symbol.for(name)] ??= [])
+  const receiver = receiverOf(store)
+  const inHtml = new Map<string, HtmlValue>()
+  store.serverState = (key, suspends) => stateFor(inHtml.get(key), suspends)
+
+  const isArriving = globalThis.document?.readyState === 'loading'
+  const changes = isArriving ? recordLocalChanges(store) : undefined
+  // React renders a boundary in the browser if its parent updates before the boundary's HTML has
+  // arrived. Without this, the browser would then fetch what the server is still loading.
+  const loads = isArriving
+    ? new ServerLoads(store, (entry) => !store.epoch && !entry.state.data)
+    : undefined
+  if (isArriving) {
+    const finish = (): void => {
+      changes?.stop()
+      loads?.endAll()
+    }
+    document.addEventListener('readystatechange', finish, { once: true })
   }
 
-  const receive = ([, arrivedAt, flat, late]: ValueParcel): void => {
-    const state: unknown = reviveValue(flat)
+  const receiveValues = ([, arrivedAt, flat, late]: ValueParcel): void => {
+    const state = reviveValue(flat)
     checkState(state)
     for (const entry of state.entries) {
-      if (served.has(entry.key)) continue
-      served.set(entry.key, { state: servedState(entry, state.time), late: !!late })
+      if (inHtml.has(entry.key)) continue
+      inHtml.set(entry.key, { state: htmlState(entry, state.time), late: !!late })
     }
     // The page was asked for before any `clear`, so its data may be a signed-out user's.
     if (store.epoch > 0) return
-    const entries = state.entries.flatMap((entry) => {
-      const fate = news.fateOf(entry.key, entry.tags)
-      return fate === 'forgotten' ? [] : fate ? { ...entry, invalidated: true } : entry
-    })
-    receiver.take({ ...state, entries }, receiver.date(state, true, arrivedAt))
+    const arrival = receiver.clock.date(state, { inPage: true, oldAfter }, arrivedAt)
+    receiver.take(changes?.applyTo(state) ?? state, arrival)
   }
-  const open = (parcel: Parcel): void =>
-    parcel[0] === 'value' ? receive(parcel) : loads?.hear(parcel)
-  const openAll = (parcels: readonly Parcel[]): void =>
-    transact(store, () => parcels.forEach((parcel) => guard(() => open(parcel))))
+  const receive = (parcel: Parcel): void => {
+    if (parcel[0] === 'value') receiveValues(parcel)
+    else if (parcel[0] === 'ended') loads?.end(parcel[1])
+    else loads?.begin(parcel[1])
+  }
+  const receiveAll = (parcels: readonly Parcel[]): void =>
+    transact(store, () => parcels.forEach((parcel) => guard(receive, parcel)))
 
   // The queue keeps its parcels, since StrictMode and hot reloading make a second instance.
-  queue.forEach(openAll)
+  queue.forEach(receiveAll)
   const push = queue.push.bind(queue)
-  queue.push = (parcels) => (openAll(parcels), push(parcels))
-}
-
-/** Notes each `forget` and `invalidate`, of keys not known yet too, until the result is called. */
-function noteDoubts(store: Store, news: News): () => void {
-  const stopListening = subscribeAll(store, (key, event) => {
-    if (event === 'forgotten' || event === 'invalidated') news.noteKey(key, event)
-  })
-  const stopHearing = hearSelectors(store, (event, selector) => {
-    if (!isExplicit(selector)) news.notePattern(selector, event)
-  })
-  return () => (stopListening(), stopHearing())
+  queue.push = (parcels) => (receiveAll(parcels), push(parcels))
 }

@@ -1,15 +1,15 @@
-import { subscribeAll } from '../core/features/events.js'
 import type { State } from '../core/cells/state.js'
 import type { Store } from '../core/cells/store.js'
-import { guard } from '../core/support/util.js'
+import { subscribeAll } from '../core/features/events.js'
+import { guard, soon } from '../core/support/util.js'
 import { dehydrateEntry, type DehydrateOptions } from './dehydrate.js'
+import { htmlState, stateFor, type HtmlValue } from './html-state.js'
 import { isRehydrated } from './receiver.js'
-import { loadParcel, valueParcel } from './script.js'
 import { serialize } from './serialize.js'
-import { servedState, stateFor, type Served } from './served.js'
+import { loadParcel, valueParcel } from './stream-format.js'
 
 /** The options that decide what is sent. */
-export interface SenderOptions extends DehydrateOptions {
+export interface SenderOptions extends Pick<DehydrateOptions, 'filter'> {
   /** Hears of a value that cannot be sent, which the browser then fetches. Default: log it. */
   readonly onError?: ((error: unknown) => void) | undefined
 }
@@ -21,73 +21,85 @@ const CHANGES = /^(resolved|mutated|hydrated|invalidated)$/
  * one that all the HTML shows, so the browser knows what to hydrate any part of the page with.
  */
 export class Sender {
-  /** Called when the browser may be waiting for what `take` would give. */
-  onUrgent: (() => void) | undefined
+  /** Called soon after loads end, since the browser may be waiting to hear of it. */
+  onLoadEnded: (() => void) | undefined
 
   private readonly store: Store
   private readonly options: SenderOptions | undefined
-  private readonly served = new Map<string, Served>()
+  private readonly inHtml = new Map<string, HtmlValue>()
   /** Keys that a hook which does not suspend has rendered without a value. */
-  private readonly missed = new Set<string>()
-  /** Keys whose present value cannot be sent, so that it is reported once. */
-  private readonly failed = new Set<string>()
-  /** Keys that a render has begun to wait for. */
-  private readonly wanted = new Set<string>()
+  private readonly renderedEmpty = new Set<string>()
+  /** Keys whose present value cannot be serialized, so that it is reported once. */
+  private readonly unsendable = new Set<string>()
   /** Keys that the browser has been told are loading. */
   private readonly announced = new Set<string>()
+
+  // What has happened since the last `take`, which therefore never has to look at every key.
   private readonly changed: Set<string>
+  private readonly suspended = new Set<string>()
+  private readonly ended = new Set<string>()
   private readonly parcels: string[] = []
+
   private readonly stopListening: () => void
 
   constructor(store: Store, options: SenderOptions | undefined) {
     this.store = store
     this.options = options
     this.changed = new Set(store.entries.keys())
-    store.serverState = this.serve
+    store.serverState = this.stateToRender
     this.stopListening = subscribeAll(store, (key, event) => {
       // What `QueryHydration` stores during the render travels in its props.
       const isInProps = event === 'hydrated' && isRehydrated(store.entries.get(key)?.state.data)
       if (CHANGES.test(event) && !isInProps) {
         this.changed.add(key)
-        this.failed.delete(key)
+        this.unsendable.delete(key)
       }
-      if (this.announced.has(key) && !this.isLoading(key)) this.onUrgent?.()
+      if (this.announced.has(key) && !this.isLoading(key)) this.noteEnd(key)
     })
   }
 
   /** The parcels that are waiting to be sent. */
   take(): string[] {
     for (const key of this.changed) this.pack(key)
-    for (const key of this.announced) {
+    for (const key of this.ended) {
       if (this.isLoading(key)) continue
       this.announced.delete(key)
       this.parcels.push(loadParcel('ended', key))
     }
-    for (const key of this.wanted) {
+    for (const key of this.suspended) {
       if (!this.isLoading(key) || this.announced.has(key)) continue
       this.announced.add(key)
       this.parcels.push(loadParcel('loading', key))
     }
-    this.wanted.clear()
+    this.ended.clear()
+    this.suspended.clear()
     return this.parcels.splice(0)
   }
 
   /** Leaves the instance alone from now on. */
   stop(): void {
+    this.onLoadEnded = undefined
     this.stopListening()
-    if (this.store.serverState === this.serve) this.store.serverState = undefined
+    if (this.store.serverState === this.stateToRender) this.store.serverState = undefined
   }
 
-  private readonly serve = (key: string, suspends: boolean): State | undefined => {
-    if (!this.served.has(key) && !this.failed.has(key)) this.pack(key)
-    if (!this.served.has(key)) (suspends ? this.wanted : this.missed).add(key)
-    return stateFor(this.served.get(key), suspends)
+  private readonly stateToRender = (key: string, suspends: boolean): State | undefined => {
+    if (!this.inHtml.has(key) && !this.unsendable.has(key)) this.pack(key)
+    if (!this.inHtml.has(key)) (suspends ? this.suspended : this.renderedEmpty).add(key)
+    return stateFor(this.inHtml.get(key), suspends)
+  }
+
+  private noteEnd(key: string): void {
+    // Loads that end together share one script, one write and one flush of the compressor.
+    if (this.ended.size === 0) soon(() => guard(() => this.onLoadEnded?.()))
+    this.ended.add(key)
   }
 
   private isLoading(key: string): boolean {
     return !!this.store.entries.get(key)?.state.request
   }
 
+  /** Puts a key's value, if it has one, in a parcel. */
   private pack(key: string): void {
     const { filter, onError } = this.options ?? {}
     this.changed.delete(key)
@@ -95,11 +107,11 @@ export class Sender {
       const entry = dehydrateEntry(this.store.entries.get(key), filter)
       if (!entry) return
       const time = Date.now()
-      const late = this.missed.has(key)
+      const late = this.renderedEmpty.has(key)
       this.parcels.push(valueParcel(serialize({ version: 1, time, entries: [entry] }), late))
-      if (!this.served.has(key)) this.served.set(key, { state: servedState(entry, time), late })
+      if (!this.inHtml.has(key)) this.inHtml.set(key, { state: htmlState(entry, time), late })
     } catch (error) {
-      this.failed.add(key)
+      this.unsendable.add(key)
       // Not `reportError`, which on some servers ends the process.
       guard(() => (onError ?? console.error)(error))
     }

@@ -6,6 +6,12 @@ import { checkState, type DehydratedEntry, type DehydratedState } from './format
 /** Turns a state into JSON text that keeps Dates, Maps and BigInts, and is safe in a `<script>`. */
 export function serialize(state: DehydratedState): string {
   checkState(state)
+  if (state.pending?.length) {
+    refuse(
+      'state',
+      'one made without pending: true, as text cannot hold promises. Await the requests first',
+    )
+  }
   try {
     return encodeValue(state)
   } catch (error) {

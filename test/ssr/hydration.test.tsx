@@ -76,6 +76,12 @@ function Status() {
   return <p>{[+expiresAt, isExpired, isRefetching, isMutating].join()}</p>
 }
 
+function serverWith(value) {
+  const server = createQuery()
+  server.hydrate('k', value, { expiration: () => HOUR })
+  return server
+}
+
 /** Each way of sending data renders on a server, and returns how the browser takes it in. */
 const transports = {
   rehydrate(server, children) {
@@ -159,6 +165,16 @@ describe.each(Object.entries(transports))('with %s', (_, transport) => {
     },
   )
 
+  test('a page from last week shows its value, and refetches it', async () => {
+    const { html, tree, receive } = await transport(serverWith('built'), <Value />)
+    wait(7 * 24 * HOUR)
+    const { fetcher, calls } = manualFetcher()
+    const query = createQuery({ fetcher })
+    receive(query)
+    const { text } = await mount(<App query={query}>{tree}</App>, html)
+    expect([text(), query.cell('k').isExpired.value, calls.length]).toEqual(['built', true, 1])
+  })
+
   test('a hook that was rendered with no value matches, though the browser has one', async () => {
     const { html, text } = await visit(<State />, {
       onServer: (server) => server.forget(),
@@ -170,11 +186,7 @@ describe.each(Object.entries(transports))('with %s', (_, transport) => {
 })
 
 describe('QueryHydration', () => {
-  function stateOf(value) {
-    const server = createQuery()
-    server.hydrate('k', value, { expiration: () => HOUR })
-    return dehydrate(server)
-  }
+  const stateOf = (value) => dehydrate(serverWith(value))
   const route = (query, state, key?) => (
     <App query={query}>
       <QueryHydration key={key} state={state}>
@@ -246,6 +258,57 @@ describe('QueryHydration', () => {
     await query.clear()
     await mount(route(query, state))
     expect(query.peek('k')).toBeUndefined()
+  })
+
+  test('a value in an old state has only the time that is really left', async () => {
+    const { fetcher, calls } = manualFetcher()
+    const query = createQuery({ fetcher })
+    const state = stateOf('built')
+    wait(HOUR / 2)
+    await mount(route(query, state))
+    expect([+query.expiration('k'), calls]).toEqual([Date.now() + HOUR / 2, []])
+  })
+
+  test('an old state does not replace what was loaded since it was made', async () => {
+    const { fetcher, calls } = manualFetcher()
+    const query = createQuery({ fetcher })
+    const state = stateOf('built')
+    wait(2 * HOUR)
+    query.hydrate('k', 'local', { expiration: () => HOUR })
+    wait(30_000)
+    const { text } = await mount(route(query, state))
+    expect([text(), calls.length]).toEqual(['local', 1])
+  })
+
+  test('an old state makes mounted hooks refetch', async () => {
+    const { fetcher, calls } = manualFetcher()
+    const query = createQuery({ fetcher })
+    const { text, render } = await mount(route(query, stateOf('first')))
+    wait(1000)
+    const second = stateOf('second')
+    wait(2 * HOUR)
+    await render(route(query, second))
+    expect([text(), calls.length]).toEqual(['second', 1])
+  })
+
+  test('a pending request is waited for, by hooks that suspend and by those that do not', async () => {
+    const server = manualFetcher()
+    const loader = createQuery(server)
+    void loader.query('k')
+    const { fetcher, calls } = manualFetcher()
+    const { text } = await mount(
+      <App query={createQuery({ fetcher })}>
+        <QueryHydration state={dehydrate(loader, { pending: true })}>
+          <State />
+          <Suspense fallback="wait">
+            <Value />
+          </Suspense>
+        </QueryHydration>
+      </App>,
+    )
+    expect(text()).toBe('loadingwait')
+    await act(async () => server.calls[0].resolve('server'))
+    expect([text(), calls]).toEqual(['serverserver', []])
   })
 
   test('takes a query prop in place of a provider, and does without a state', () => {

@@ -1,13 +1,14 @@
 import { useContext, useMemo, useState, useSyncExternalStore, type ReactNode } from 'react'
+import type { State } from '../../core/cells/state.js'
 import { storeOf, type Store } from '../../core/cells/store.js'
 import { mute } from '../../core/cells/transaction.js'
 import { noop } from '../../core/support/util.js'
+import { arrivalOnServer, LONGEST_TRANSIT, type Arrival } from '../../ssr/arrival.js'
 import { checkState, type DehydratedState } from '../../ssr/format.js'
+import { htmlState, keepForHydration } from '../../ssr/html-state.js'
+import { receivePending } from '../../ssr/pending.js'
 import { receiverOf } from '../../ssr/receiver.js'
-import { remember } from '../../ssr/remember.js'
-import { servedState } from '../../ssr/served.js'
 import { Context, useQueryInstance, type ContextValue, type QueryInstance } from '../context.js'
-import type { Served } from '../observer.js'
 
 /** The props of `QueryHydration`. */
 export interface QueryHydrationProps extends QueryInstance {
@@ -16,7 +17,10 @@ export interface QueryHydrationProps extends QueryInstance {
   readonly children?: ReactNode
 }
 
-type ServingContext = ContextValue & Served
+/** The context reaches hooks as their options, where they look for `serverState` while hydrating. */
+interface HydrationContext extends ContextValue {
+  readonly serverState?: (store: Store, key: string) => State | undefined
+}
 
 /** The states that each instance has been given. Rendering one again must not undo a `forget`. */
 const applied = /* @__PURE__ */ new WeakMap<Store, WeakSet<DehydratedState>>()
@@ -27,21 +31,28 @@ function apply(store: Store, state: DehydratedState, inPage: boolean): void {
   checkState(state)
   applied.set(store, seen.add(state))
   const receiver = receiverOf(store)
-  const arrival = receiver.date(state, inPage)
+  // Frameworks prerender and cache these states freely, so one that seems old most likely is.
+  const route = { inPage, oldAfter: LONGEST_TRANSIT }
+  const date = (dated: DehydratedState): Arrival =>
+    inPage && !globalThis.window ? arrivalOnServer(dated) : receiver.clock.date(dated, route)
+  const arrival = date(state)
+  if (inPage) keepForHydration(store, state, true)
   // A state from before `clear` may be a signed-out user's.
-  const cleared = inPage ? store.epoch > 0 : arrival.earliest < receiver.clearedAt
-  if (!cleared) mute(store, () => receiver.take(state, arrival))
-  if (inPage) remember(store, state, true)
+  if (inPage ? store.epoch > 0 : arrival.earliest < receiver.clearedAt) return
+  mute(store, () => {
+    receiver.take(state, arrival)
+    receivePending(store, state, date)
+  })
 }
 
 /** The context for the children: they hydrate with this state, whatever other ones say of its keys. */
-function serving(outer: ServingContext, own: Store, state: DehydratedState): ServingContext {
+function contextFor(outer: HydrationContext, own: Store, state: DehydratedState): HydrationContext {
   const entries = new Map(state.entries.map((entry) => [entry.key, entry]))
   return {
     ...outer,
     serverState(store, key) {
       const entry = store === own && entries.get(key)
-      return entry ? servedState(entry, state.time) : outer.serverState?.(store, key)
+      return entry ? htmlState(entry, state.time) : outer.serverState?.(store, key)
     },
   }
 }
@@ -65,7 +76,7 @@ export function QueryHydration({ state, query, children }: QueryHydrationProps):
   // A new context value would make React drop the HTML of boundaries that have yet to hydrate.
   const [inHtml] = useState(inPage ? state : undefined)
   const value = useMemo(
-    () => (inHtml ? serving(outer, store, inHtml) : outer),
+    () => (inHtml ? contextFor(outer, store, inHtml) : outer),
     [outer, store, inHtml],
   )
   return <Context value={value}>{children}</Context>

@@ -1,16 +1,17 @@
 import { refuse } from '../core/support/refuse.js'
 import { isString } from '../core/support/validate.js'
+import { hashKey } from './format.js'
 
 /**
- * When the script ran, a state as `serialize` wrote it, and 1 if hooks that do not suspend were
- * rendered without its values.
+ * Carries values. `arrivedAt` is when the script ran, `state` is what `serialize` wrote, and `late` is
+ * 1 if hooks that do not suspend were rendered without these values.
  */
 export type ValueParcel = readonly [kind: 'value', arrivedAt: number, state: unknown[], late: 0 | 1]
 
 /** The server has begun to load a key, or has ended and sent whatever it is going to. */
 export type LoadParcel = readonly [kind: 'loading' | 'ended', keyHash: number]
 
-/** Each script adds an array of these to the page's queue. A wire format: see docs/ssr.md. */
+/** One message from the server. Each script adds an array of them to the page's queue. A wire format: see docs/ssr.md. */
 export type Parcel = ValueParcel | LoadParcel
 
 /** Part of the queue's name, so that a page and a bundle of different versions never meet. */
@@ -20,15 +21,6 @@ const VERSION = 1
 export function queueName(id: string = ''): string {
   if (!isString(id)) refuse('id', 'a string, the same on the server and in the browser')
   return `cellquery.stream:${VERSION}:${id}`
-}
-
-/** FNV-1a. A key is not spelt out before it has a value, as `filter` has yet to approve of it. */
-export function hashKey(key: string): number {
-  let hash = 0x811c9dc5
-  for (let index = 0; index < key.length; index++) {
-    hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193)
-  }
-  return hash >>> 0
 }
 
 /** The source of a `ValueParcel`. `text` comes from `serialize`, so it is safe as it is. */
@@ -41,13 +33,17 @@ export function loadParcel(kind: LoadParcel[0], key: string): string {
   return JSON.stringify([kind, hashKey(key)])
 }
 
-/** Returns a function that wraps parcels in a script, which leaves the DOM as React rendered it. */
+/** The source of a script that adds parcels to a queue. It removes itself, to leave the DOM as React rendered it. */
+export function scriptSource(queue: string, parcels: readonly string[]): string {
+  const name = JSON.stringify(queue).replaceAll('<', '\\u003c')
+  return `document.currentScript?.remove();(self[Symbol.for(${name})]||=[]).push([${parcels.join(',')}])`
+}
+
+/** Returns a function that gives the `<script>` for some parcels, or `''` for none. */
 export function scriptWriter(id?: string, nonce?: string): (parcels: readonly string[]) => string {
   if (nonce !== undefined && !isString(nonce)) refuse('nonce', 'a string')
-  const name = JSON.stringify(queueName(id)).replaceAll('<', '\\u003c')
+  const queue = queueName(id)
   const escaped = nonce?.replace(/[&"'<>]/g, (char) => `&#${char.charCodeAt(0)};`)
-  const start =
-    `<script${escaped ? ` nonce="${escaped}"` : ''}>document.currentScript?.remove();` +
-    `(self[Symbol.for(${name})]||=[]).push(`
-  return (parcels) => (parcels.length > 0 ? `${start}[${parcels.join(',')}])</script>` : '')
+  const tag = `<script${escaped ? ` nonce="${escaped}"` : ''}>`
+  return (parcels) => (parcels.length > 0 ? `${tag}${scriptSource(queue, parcels)}</script>` : '')
 }
