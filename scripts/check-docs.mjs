@@ -28,6 +28,9 @@ for (const page of pages) {
   }
 }
 
+// Next.js is not installed here. `npm run test:next` type-checks the same calls in examples/next.
+writeFileSync(`${folder}/next.d.ts`, `declare module 'next/*'\n`)
+
 const compilerOptions = {
   strict: true,
   noEmit: true,

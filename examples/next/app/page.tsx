@@ -1,0 +1,3 @@
+export default function Page() {
+  return <h1>Pick a way to load a profile</h1>
+}

@@ -1,0 +1,3 @@
+'use client'
+
+export { QueryProvider, type QueryProviderProps } from './query-provider.js'
