@@ -1,4 +1,5 @@
 import { isString } from '../core/support/validate.js'
+import { namedError } from './named-error.js'
 import type { Policy } from './options.js'
 import { RefusedWrites } from './refused-writes.js'
 import type { PrefixedStorage } from './storage.js'
@@ -165,7 +166,7 @@ export class Quota {
       const message =
         `cellquery: cannot store the value of ${JSON.stringify(key)}: ` +
         `it takes ${size} characters, and maxSize is ${this.maxSize}`
-      return this.policy.report(new DOMException(message, 'QuotaExceededError'))
+      return this.policy.report(namedError('QuotaExceededError', message))
     }
     this.usage.delete(key)
     // The ceiling is only an estimate, so a record that is larger still gets its try.

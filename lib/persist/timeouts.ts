@@ -1,4 +1,5 @@
 import type { Timer } from '../core/support/util.js'
+import { namedError } from './named-error.js'
 
 /** How long the oldest open call to storage may take. */
 const TIMEOUT = 5000
@@ -41,9 +42,7 @@ export class Timeouts {
     const overdue = [...this.open].filter(([id]) => id < before)
     for (const [id] of overdue) this.open.delete(id)
     this.arm()
-    this.report(
-      new DOMException(`cellquery: storage gave no answer in ${TIMEOUT} ms`, 'TimeoutError'),
-    )
+    this.report(namedError('TimeoutError', `cellquery: storage gave no answer in ${TIMEOUT} ms`))
     for (const [, giveUp] of overdue) giveUp()
   }
 }

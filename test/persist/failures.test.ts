@@ -147,3 +147,14 @@ test('without onError, failures are warned of', () => {
   persist(createQuery(), { storage: webStorage(new Map([[nameOf('a'), '{']])) }).stop()
   expect(String(warn.mock.calls[0][0])).toContain('"a" is damaged')
 })
+
+test('where there is no DOMException, errors keep their names', async () => {
+  vi.stubGlobal('DOMException', undefined)
+  const { query, ready, errors } = load(manualStorage(), { maxSize: 10 })
+  query.hydrate('a', 1)
+  await vi.runAllTimersAsync()
+  await ready
+  expect(new Set(errors.map(({ name }) => name))).toEqual(
+    new Set(['QuotaExceededError', 'TimeoutError']),
+  )
+})

@@ -74,7 +74,7 @@ const crowdedStep = fc.record({
     ...['write', 'write', 'write', 'write', 'flush', 'flush', 'land', 'land', 'land', 'land'],
     ...['forget', 'forgetByPrefix', 'invalidate', 'clear', 'reload'],
   ),
-  key: fc.constantFrom(...'abcdefgh'),
+  key: fc.constantFrom(...'abcdefgh'.split('')),
   pick: fc.nat(),
   length: fc.constantFrom(10, 100, 200, 300, 2000),
 })
@@ -113,11 +113,11 @@ test.each([
         }
         const actions = {
           write: ({ key, pick, length }) => write(key, String(pick).padEnd(length)),
-          forget: ({ key }) => void [page.query.forget(key), model.delete(key)],
-          forgetByPrefix: ({ key }) => void [page.query.forget({ prefix: key }), model.delete(key)],
-          invalidate: ({ key }) => void page.query.invalidate(key),
-          clear: () => void [page.query.clear(), model.clear()],
-          flush: () => void page.flush(),
+          forget: ({ key }) => [page.query.forget(key), model.delete(key)],
+          forgetByPrefix: ({ key }) => [page.query.forget({ prefix: key }), model.delete(key)],
+          invalidate: ({ key }) => page.query.invalidate(key),
+          clear: () => [page.query.clear(), model.clear()],
+          flush: () => page.flush(),
           land: ({ pick }) => storage.calls?.splice(pick % storage.calls.length, 1)[0]?.land(),
           async reload() {
             await settle()
@@ -127,7 +127,8 @@ test.each([
         }
         for (const each of steps) {
           vi.advanceTimersByTime(1)
-          await actions[each.kind](each)
+          const result = actions[each.kind](each)
+          if (each.kind === 'reload') await result
           await flush()
         }
         await settle()

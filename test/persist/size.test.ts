@@ -75,7 +75,7 @@ describe.each([
   test('tabs share the limit', async () => {
     const disk = new Map()
     const tabs = [0, 1].map(() => load(storageOver(disk), { maxSize: 3100 }))
-    for (const [index, key] of [...'abcdefg'].entries()) {
+    for (const [index, key] of 'abcdefg'.split('').entries()) {
       await write(tabs[index % 2], key)
       await vi.advanceTimersByTimeAsync(0)
       expect(sizeOf(disk)).toBeLessThanOrEqual(3100)
@@ -98,7 +98,7 @@ describe.each([
     const disk = diskOf(4100)
     const page = load(storageOver(disk))
     await page.ready
-    page.query.hydrate([...'abcdefghij'], VALUE)
+    page.query.hydrate('abcdefghij'.split(''), VALUE)
     await page.flush()
     expect([keysOn(disk), page.errors]).toEqual(['hij', []])
   })
@@ -121,7 +121,7 @@ describe.each([
       await write(page, 'abc')
       page.query.hydrate('z', VALUE.repeat(4))
       const flushed = page.flush()
-      for (let tick = 0; tick < ticks; tick++) await undefined
+      for (let tick = 0; tick < ticks; tick++) await Promise.resolve()
       await page.query.clear()
       expect(disk.size).toBe(0)
       await flushed
