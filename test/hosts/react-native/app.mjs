@@ -20,11 +20,7 @@ const nextTask = () => new Promise((resolve) => setTimeout(resolve))
 const isAbort = { name: 'AbortError' }
 const storage = { ...AsyncStorage, keys: AsyncStorage.getAllKeys }
 
-function watch(t, signal) {
-  const stop = effect(() => void signal.value)
-  t.after(stop)
-  return stop
-}
+const watch = (t, signal) => t.after(signal.subscribe(() => {}))
 
 test('the sandbox lacks what React Native may lack', () => {
   const names = `FinalizationRegistry WeakRef CustomEvent Event EventTarget BroadcastChannel
@@ -44,6 +40,12 @@ describe('core', options, () => {
     await query.query('a')
     assert.equal((await once).detail, 'fetched')
     assert.deepEqual(seen, [undefined, 'fetched', 'resolved:a'])
+  })
+
+  test('the default fetcher reads a response that has no stream', async (t) => {
+    window.fetch = async () => ({ ok: true, status: 200, text: async () => '["bug"]' })
+    t.after(() => delete window.fetch)
+    assert.deepEqual(await createQuery().query('https://api.example.com/labels'), ['bug'])
   })
 
   test('queryKey sorts its parameters', () => {
@@ -99,6 +101,20 @@ describe('signals', options, () => {
     await until(() => query.cell('3').isRefetching.value)
     query.abort()
     await until(() => !list.isLoadingMore.value)
+  })
+
+  test('clear() in the middle of a refetch leaves a list without an error', async (t) => {
+    let user = 'first'
+    const query = createQuery({ fetcher: async (key) => ({ user, number: Number(key) }) })
+    const list = createPages(query, '1', { next: ({ number }) => String(number + 1) })
+    watch(t, list.pages)
+    await until(() => list.hasMore.value)
+    await list.loadMore()
+
+    query.once('1', 'resolved').then(() => ((user = 'second'), query.clear()))
+    await list.refetch().catch((error) => assert.equal(error.name, 'AbortError'))
+    await until(() => list.pages.value[0]?.user === 'second')
+    assert.equal(list.error.value, undefined)
   })
 
   test('a collection edits its keys, and clear() rejects a queued edit', async () => {
@@ -193,7 +209,7 @@ describe('memory', options, () => {
     'cells that were read': async (query, key) => (await query.query(key), query.cell(key)),
     async 'values of resources that were watched'(query, key) {
       const { value } = createResource(query, key)
-      const stop = effect(() => void value.value)
+      const stop = value.subscribe(() => {})
       return query.query(key).finally(stop)
     },
   }

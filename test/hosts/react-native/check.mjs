@@ -54,8 +54,8 @@ const sandbox = createContext({
   queueMicrotask,
   setImmediate,
   // Timers are numbers there.
-  setTimeout: (...args) => Number(setTimeout(...args)),
-  setInterval: (...args) => Number(setInterval(...args)),
+  setTimeout: (action, delay, ...args) => Number(setTimeout(() => action(...args), delay)),
+  setInterval: (action, delay, ...args) => Number(setInterval(() => action(...args), delay)),
   clearTimeout,
   clearInterval,
 })

@@ -15,7 +15,7 @@ const NEWS = '/public/news'
 
 /** Starts an API, Redis and two processes of the app, all of which end with the test. */
 async function deploy(t, { withRedis = true } = {}) {
-  const api = { requests: [], edition: 1, gate: undefined }
+  const api = { requests: [], edition: 1, gate: Promise.resolve() }
   const origin = await serve(async ({ url, headers: { cookie } }, response) => {
     api.requests.push(url)
     await api.gate
