@@ -71,8 +71,21 @@ test('in whatever order storage answers, it ends up with the last write of each 
 
 const crowdedStep = fc.record({
   kind: fc.constantFrom(
-    ...['write', 'write', 'write', 'write', 'flush', 'flush', 'land', 'land', 'land', 'land'],
-    ...['forget', 'forgetByPrefix', 'invalidate', 'clear', 'reload'],
+    'write',
+    'write',
+    'write',
+    'write',
+    'flush',
+    'flush',
+    'land',
+    'land',
+    'land',
+    'land',
+    'forget',
+    'forgetByPrefix',
+    'invalidate',
+    'clear',
+    'reload',
   ),
   key: fc.constantFrom(...'abcdefgh'.split('')),
   pick: fc.nat(),
