@@ -91,9 +91,12 @@ function readKey(key: KeyFunction): string | null {
   }
 }
 
-/** Settles one microtask later, by when the memos of the data have the result too. */
-function afterTransitionStarts(action: Promise<unknown>): Promise<unknown> {
-  return action.then((value) => value)
+/**
+ * Settles when memos of the data have the result too. That takes a microtask for a transition to
+ * start, and two for a suspended resource to resolve.
+ */
+function afterSolidHasIt(action: Promise<unknown>): Promise<unknown> {
+  return action.then((value) => value).then((value) => value)
 }
 
 function build(
@@ -132,8 +135,8 @@ function build(
     forward(view),
     {
       ...actions,
-      refetch: (given) => quietly(afterTransitionStarts(actions.refetch(given))),
-      mutate: (value, given) => afterTransitionStarts(actions.mutate(value, given)),
+      refetch: (given) => quietly(afterSolidHasIt(actions.refetch(given))),
+      mutate: (value, given) => afterSolidHasIt(actions.mutate(value, given)),
       unsubscribe,
       expiration,
       isRefetching: () => view().isRefetching?.() ?? false,

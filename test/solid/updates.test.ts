@@ -47,13 +47,13 @@ test('a write to a key that is loading is read at once', () => {
   expect(value()).toBe('A')
 })
 
-test('a memo has the result of an awaited refetch or write', async () => {
+test.each(['loaded', 'loading'])('a memo of a %s key has an awaited result', async (state) => {
   const { query, calls } = setUp(fixture)
-  query.hydrate('a', 'a', forever)
+  if (state === 'loaded') query.hydrate('a', 'a', forever)
   const [value, { refetch, mutate }] = use(query, 'a')
-  const upper = owned(() => createMemo(() => value().toUpperCase()))
+  const upper = owned(() => createMemo(() => value()?.toUpperCase()))
   const refetched = refetch()
-  calls[0].resolve('b')
+  calls.at(-1).resolve('b')
   await refetched
   expect(upper()).toBe('B')
   await mutate(Promise.resolve('c'))
