@@ -5,8 +5,8 @@ import { storeOf } from '../../core/cells/store.js'
 import { checkConsumerOptions } from '../consumers/options.js'
 import { follow, type MaybeDisposable } from '../views/follow.js'
 import { keySignal, type KeySource } from '../views/key-source.js'
-import { checkNext, lookAhead, type PagesOptions } from './next-key.js'
-import { NO_PAGES } from './page-chain.js'
+import { checkNext, lookAhead, lookBehind, type PagesOptions } from './next-key.js'
+import { NO_PAGES, type Shown } from './page-chain.js'
 import { PageList } from './page-list.js'
 
 /** A growing list of pages. It fetches while any of its signals is watched. */
@@ -15,16 +15,22 @@ export type SignalPages<T = unknown> = MaybeDisposable & {
   readonly pages: ReadonlySignal<readonly T[]>
   /** `next` gives a key for the last page. */
   readonly hasMore: ReadonlySignal<boolean>
+  /** `previous` gives a key for the first page. */
+  readonly hasPrevious: ReadonlySignal<boolean>
   /** The first page has no value, and a request is in flight or about to start. */
   readonly isLoading: ReadonlySignal<boolean>
   /** `loadMore` is under way. */
   readonly isLoadingMore: ReadonlySignal<boolean>
+  /** `loadPrevious` is under way. */
+  readonly isLoadingPrevious: ReadonlySignal<boolean>
   /** Pages of the list are being fetched anew. */
   readonly isRefetching: ReadonlySignal<boolean>
-  /** Why a page failed to load, or what `next` threw. */
+  /** Why a page failed to load, or what `next` or `previous` threw. */
   readonly error: ReadonlySignal<unknown>
   /** Adds the next page, and resolves with the list. Its rejection may be ignored. */
   readonly loadMore: () => Promise<readonly T[]>
+  /** Adds the page before the first, and resolves with the list. Its rejection may be ignored. */
+  readonly loadPrevious: () => Promise<readonly T[]>
   /** Fetches the pages anew, in order, and shows them together. Its rejection may be ignored. */
   readonly refetch: () => Promise<readonly T[]>
   /** Stops fetching for good. The signals go on showing the cache. */
@@ -47,7 +53,7 @@ export function createPages<T = unknown>(
   const first = computed(() =>
     currentKey.value === null ? undefined : cellOf(store, currentKey.value),
   )
-  // `clear` gives every cell a new state.
+  // `clear` gives every cell a new state, so reading the cell is how this hears of it.
   const epoch = computed(() => (first.value?.source.value, store.epoch))
   const target = computed(() => {
     const cell = (epoch.value, first.value)
@@ -63,19 +69,27 @@ export function createPages<T = unknown>(
     contentOf: ({ chain: { shown } }) => (shown.value.pages.length > 0 ? shown.value : undefined),
     onActive: (list) => list.activate(),
   })
-  const ahead = computed(() =>
-    lookAhead(consumer.options.next, target.value?.chain.shown.value ?? NO_PAGES),
-  )
+  const shown = (): Shown => target.value?.chain.shown.value ?? NO_PAGES
+  const ahead = computed(() => lookAhead(consumer.options.next, shown()))
+  const behind = computed(() => lookBehind(consumer.options.previous, shown()))
+  const action = (name: 'loadMore' | 'loadPrevious' | 'refetch') => () =>
+    target.peek()?.[name]() ?? Promise.resolve(NO_PAGES.pages)
 
   return {
     pages: field(() => (content.value ?? NO_PAGES).pages),
     hasMore: field(() => ahead.value.hasMore),
+    hasPrevious: field(() => behind.value.hasPrevious),
     isLoading,
     isLoadingMore: field(() => target.value?.isLoadingMore.value ?? false),
+    isLoadingPrevious: field(() => target.value?.isLoadingPrevious.value ?? false),
     isRefetching: field(() => target.value?.isRefetching.value ?? false),
-    error: field(() => (target.value?.chain.failure.value ?? ahead.value.failure)?.value),
-    loadMore: () => target.peek()?.loadMore() ?? Promise.resolve(NO_PAGES.pages),
-    refetch: () => target.peek()?.refetch() ?? Promise.resolve(NO_PAGES.pages),
+    error: field(
+      () =>
+        (target.value?.chain.failure.value ?? ahead.value.failure ?? behind.value.failure)?.value,
+    ),
+    loadMore: action('loadMore'),
+    loadPrevious: action('loadPrevious'),
+    refetch: action('refetch'),
     ...disposal,
   } as SignalPages<T>
 }

@@ -1,6 +1,7 @@
 import { untracked } from '@preact/signals-core'
 import type { Key } from '../../core/query-key.js'
 import type { Box } from '../../core/cells/state.js'
+import { insist } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
 import { checkKey, invalid } from '../../core/support/validate.js'
 import type { ConsumerOptions } from '../consumers/options.js'
@@ -9,40 +10,90 @@ import type { ConsumerOptions } from '../consumers/options.js'
 export interface PagesOptions<T = unknown> extends ConsumerOptions<T> {
   /** The key of the page after `lastPage`, or `null` at the end. Must be pure. */
   readonly next: (lastPage: T, pages: readonly T[]) => Key<T> | null | undefined
+  /** The key of the page before `firstPage`, or `null` at the start. Must be pure. */
+  readonly previous?: ((firstPage: T, pages: readonly T[]) => Key<T> | null | undefined) | undefined
+  /** The most pages to keep. Past it, the page at the far end leaves the list. Default `Infinity`. */
+  readonly maxPages?: number | undefined
 }
 
-/** Some pages from the start of a list, with their confirmed values. */
-export interface Trail {
+/** Whoever uses a list, with its latest options. */
+export interface PagesOwner {
+  readonly options: PagesOptions
+}
+
+/** The key of a page, and the options to fetch it with. */
+export interface PageAddress {
+  readonly key: string
+  readonly options: (owner: PagesOwner) => ConsumerOptions
+}
+
+/** Consecutive pages of a list, with their confirmed values. */
+export interface ConfirmedPages {
   readonly keys: readonly string[]
   readonly confirmed: readonly unknown[]
 }
 
-/** Throws unless the options have a `next` function. */
-export function checkNext(options: { readonly next?: unknown } | undefined): void {
-  if (!isFunction(options?.next)) invalid('next', options?.next)
+/** Throws unless `next`, and `previous` and `maxPages` if they are given, are valid. */
+export function checkNext(options: Partial<Record<keyof PagesOptions, unknown>> | undefined): void {
+  const { next, previous, maxPages = Infinity } = options ?? {}
+  if (!isFunction(next)) invalid('next', next)
+  insist(previous === undefined || isFunction(previous), 'previous', 'a function')
+  const isCount = Number.isInteger(maxPages) && (maxPages as number) > 0
+  insist(isCount || maxPages === Infinity, 'maxPages', 'a whole number, 1 or more')
 }
 
-/** The key that follows a trail. Throws if `next` does, or gives a bad or repeated key. */
-export function nextKey(next: PagesOptions['next'], { keys, confirmed }: Trail): string | null {
-  const key = untracked(() => next(confirmed.at(-1), [...confirmed])) ?? null
-  if (key === null) return null
-  checkKey(key)
-  if (keys.includes(key)) {
-    throw new Error(
-      `cellquery: next gave ${JSON.stringify(key)}, which the list already has: return null after the last page`,
-    )
-  }
-  return key
+/** Resolves a first key, or what `next` or `previous` returned. Every page's address is made here. */
+export function addressOf(given: unknown): PageAddress {
+  checkKey(given)
+  return { key: given, options: (owner) => owner.options }
 }
 
-/** Whether a trail goes on. A failing `next` ends it. */
+/**
+ * The page that comes after or before `pages`, if there is one. Throws if the user's function does,
+ * or if it gives a bad key or one that the list has already.
+ */
+export function neighbour(
+  side: 'next' | 'previous',
+  options: Partial<Pick<PagesOptions, typeof side>>,
+  pages: readonly unknown[],
+  isListed?: (key: string) => boolean,
+): PageAddress | undefined {
+  const edge = pages.at(side === 'next' ? -1 : 0)
+  // The function gets a copy, as it may keep or change the array.
+  const given = untracked(() => options[side]?.(edge, pages.slice()))
+  if (given === null || given === undefined) return undefined
+  const address = addressOf(given)
+  if (!isListed?.(address.key)) return address
+  const end = side === 'next' ? 'after the last' : 'before the first'
+  throw new Error(
+    `cellquery: ${side} gave ${JSON.stringify(address.key)}, which the list already has: return null ${end} page`,
+  )
+}
+
+/** Whether there is a page after these. If `next` fails, there is none. */
 export function lookAhead(
   next: PagesOptions['next'],
-  trail: Trail,
+  { keys, confirmed }: ConfirmedPages,
 ): { readonly hasMore: boolean; readonly failure?: Box } {
   try {
-    return { hasMore: trail.keys.length > 0 && nextKey(next, trail) !== null }
+    const isListed = (key: string): boolean => keys.includes(key)
+    return { hasMore: keys.length > 0 && !!neighbour('next', { next }, confirmed, isListed) }
   } catch (error) {
     return { hasMore: false, failure: { value: error } }
+  }
+}
+
+/** Whether there is a page before these. If `previous` fails, there is none. */
+export function lookBehind(
+  previous: PagesOptions['previous'],
+  { keys, confirmed }: ConfirmedPages,
+): { readonly hasPrevious: boolean; readonly failure?: Box } {
+  try {
+    const isListed = (key: string): boolean => keys.includes(key)
+    return {
+      hasPrevious: keys.length > 0 && !!neighbour('previous', { previous }, confirmed, isListed),
+    }
+  } catch (error) {
+    return { hasPrevious: false, failure: { value: error } }
   }
 }

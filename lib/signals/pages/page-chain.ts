@@ -1,14 +1,23 @@
 import { computed, signal, type ReadonlySignal, type Signal } from '@preact/signals-core'
 import { cellOf, type KeyCell } from '../../core/cells/cell.js'
-import type { Box, State } from '../../core/cells/state.js'
+import type { Box } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
 import { activate, type Consumer, type KeyDemand } from '../consumers/key-consumers.js'
-import type { PagesOptions, Trail } from './next-key.js'
+import {
+  addressOf,
+  neighbour,
+  type ConfirmedPages,
+  type PageAddress,
+  type PagesOwner,
+} from './next-key.js'
 import { recallPages, rememberPages } from './page-memory.js'
-import { PageSlot } from './page-slot.js'
+import { PageSlot, type SlotHost } from './page-slot.js'
+import { summarize, type Summary } from './page-summary.js'
+
+export type { PagesOwner }
 
 /** The pages on show. */
-export interface Shown extends Trail {
+export interface Shown extends ConfirmedPages {
   /** The values, with optimistic updaters applied. */
   readonly pages: readonly unknown[]
 }
@@ -16,60 +25,80 @@ export interface Shown extends Trail {
 /** A list with no page. */
 export const NO_PAGES: Shown = { keys: [], confirmed: [], pages: [] }
 
-/** Whoever uses a list, with its latest options. */
-export interface PagesOwner {
-  readonly options: PagesOptions
-}
-
-/** Hears of the pages of an active chain. */
+/** Does the fetching for a chain. */
 interface Loader {
-  /** The page's state has changed. */
+  isLoading(): boolean
+  /** Called when the state of a page changes, while the chain is active. */
   changed(slot: PageSlot): void
-  /** The page is due a background fetch. */
+  /** Called when a page is due a background fetch; with `replace`, because it was invalidated. */
   refresh(slot: PageSlot, replace: boolean | undefined): Promise<unknown> | undefined
 }
 
-/** The pages that follow one first key, until the next `clear`, and what they show. Never fetches. */
-export class PageChain {
+/** The pages of one list, until the next `clear`, and what they show. It never fetches. */
+export class PageChain implements SlotHost {
+  /** The cell of the list's first key. `loadPrevious` and `maxPages` may put another page first. */
   readonly first: KeyCell
-  /** The pages in order. Those from the first one without a value on are not shown. */
+  /** The pages in order, never none. Those from the first one without a value on are not shown. */
   readonly slots: Signal<readonly PageSlot[]>
   readonly shown: ReadonlySignal<Shown>
-  /** A page that has a value is being fetched. */
-  readonly hasRequest: ReadonlySignal<boolean>
+  readonly summary: ReadonlySignal<Summary>
   readonly isMutating: ReadonlySignal<boolean>
   /** The failure of the earliest page that has one. */
   readonly failure: ReadonlySignal<Box | undefined>
+  /** The page that `loadPrevious` has failed to add. */
+  readonly failedPrevious: Signal<PageSlot | undefined> = signal()
+  readonly store: Store
+  readonly owner: PagesOwner
+  readonly keepsRemoved: boolean
   isActive = false
 
-  private readonly store: Store
   private readonly epoch: number
-  private readonly owner: PagesOwner
-  private readonly outlastsValues: boolean
   private readonly loader: Loader
-  /** The pages of the chain, and those that the current walk has met. */
+  /** The pages of the chain, those that the current load has met, and always the first key's. */
   private readonly byKey = new Map<string, PageSlot>()
 
-  constructor(first: KeyCell, owner: PagesOwner, outlastsValues: boolean, loader: Loader) {
+  constructor(first: KeyCell, owner: PagesOwner, keepsRemoved: boolean, loader: Loader) {
     this.first = first
     this.store = first.entry.store
     this.epoch = this.store.epoch
     this.owner = owner
-    this.outlastsValues = outlastsValues
+    this.keepsRemoved = keepsRemoved
     this.loader = loader
-    this.slots = signal(recallPages(first.entry, owner.options).map((k, i) => this.slotAt(k, i)))
 
+    const firstSlot = this.slotAt(addressOf(first.entry.key), 0)
+    const recalled = recallPages(first.entry, owner.options).map(({ address, baseline }, index) => {
+      const slot = this.slotAt(address, index)
+      slot.baseline = baseline
+      return slot
+    })
+    this.slots = signal(recalled.length > 0 ? recalled : [firstSlot])
+    for (const slot of this.slots.peek()) slot.update()
+
+    const tree = computed(() => summarize(this.slots.value))
+    const summary = (this.summary = computed(() => tree.value.value))
+    const revision = computed(() => summary.value.revision)
+    // `clear` changes no page of a list that keeps removed values, but it gives each a new state.
+    const isCleared = computed(() => (summary.value, this.isCleared))
     let shown = NO_PAGES
-    this.shown = computed(() => (shown = this.gather(shown)))
-    const stateWith = (test: (state: State) => unknown): State | undefined =>
-      this.slots.value.find(({ cell }) => test(cell.source.value))?.cell.source.value
-    this.hasRequest = computed(() => !!stateWith(({ data, request }) => data && request))
-    this.isMutating = computed(() => !!stateWith(({ mutations }) => mutations.length))
-    this.failure = computed(() => stateWith(({ failure }) => failure)?.failure)
+    this.shown = computed(
+      () => (shown = (revision.value, isCleared.value) ? NO_PAGES : this.collect(shown)),
+    )
+    this.isMutating = computed(() => summary.value.isMutating)
+    this.failure = computed(
+      () => this.failedPrevious.value?.cell.source.value.failure ?? summary.value.failure,
+    )
   }
 
   get isCleared(): boolean {
     return this.epoch !== this.store.epoch
+  }
+
+  isLoading(): boolean {
+    return this.loader.isLoading()
+  }
+
+  willCatchUp(): boolean {
+    return this.isLoading() || (this.isActive && this.slots.peek().length > 1)
   }
 
   /** Becomes an active consumer of each page, present and future. */
@@ -83,56 +112,77 @@ export class PageChain {
     for (const slot of this.byKey.values()) slot.leave?.()
   }
 
-  failedIndex(): number {
-    return this.slots.value.find(({ cell }) => cell.entry.state.failure)?.index ?? Infinity
+  /** The index of the first page that passes a test, or `Infinity`. */
+  indexOf(test: (slot: PageSlot) => unknown): number {
+    const index = this.slots.peek().findIndex((slot) => test(slot.update()))
+    return index < 0 ? Infinity : index
   }
 
-  /** The slot of a key, which a walk has met at `index`. It joins the chain only by `replace`. */
-  slotAt(key: string, index: number): PageSlot {
-    let slot = this.byKey.get(key)
+  /** The slot of a page that a load has met at `index`. It joins the chain only by `replace`. */
+  slotAt(address: PageAddress, index: number): PageSlot {
+    let slot = this.byKey.get(address.key)
     if (!slot) {
-      this.byKey.set(key, (slot = new PageSlot(cellOf(this.store, key), this.outlastsValues)))
+      slot = new PageSlot(address, cellOf(this.store, address.key), this)
+      this.byKey.set(address.key, slot)
     }
     slot.index = index
     if (this.isActive) this.join(slot)
     return slot
   }
 
-  /** Makes the requests in flight from an index on part of the current walk. */
-  claim(from: number): void {
-    for (const slot of this.byKey.values()) if (slot.index >= from) slot.claim()
+  /** The pages from an index on, those that only the current load has met included. */
+  from(index: number): PageSlot[] {
+    return [...this.byKey.values()].filter((slot) => index === 0 || slot.index >= index)
   }
 
-  /** Rules out the requests made so far, from an index on. */
-  outdate(from: number): void {
-    for (const slot of this.byKey.values()) if (slot.index >= from) slot.outdate()
+  keysAfter(slot: PageSlot): (string | undefined)[] {
+    const slots = this.slots.peek()
+    const before = slots.slice(0, slots.indexOf(slot)).map(({ confirmed }) => confirmed?.value)
+    return [slot.baseline, slot.entry.state.data ?? slot.confirmed].map((data) => {
+      try {
+        return data && neighbour('next', this.owner.options, [...before, data.value])?.key
+      } catch {
+        // The load that follows calls `next` again, and reports the failure.
+        return undefined
+      }
+    })
   }
 
-  /** Shows these pages with their latest values, and lets the others go. */
-  replace(slots: ReadonlySet<PageSlot>): void {
+  /** Makes these the pages of the list, at the end of a load, and lets the others go. */
+  replace(slots: readonly PageSlot[], mayWait: boolean): void {
+    const kept = new Set(slots)
     for (const [key, slot] of this.byKey) {
-      slot.reveal()
-      if (slots.has(slot)) continue
+      slot.index = 0
+      if (kept.has(slot)) continue
+      slot.endLoad(false)
+      if (slot.entry === this.first.entry) continue
       slot.leave?.()
       this.byKey.delete(key)
     }
-    const keys = Array.from(slots, ({ cell }) => cell.entry.key)
-    this.slots.value = keys.map((key, index) => this.slotAt(key, index))
-    if (!this.isCleared) rememberPages(this.first.entry, keys)
+    this.slots.value = slots
+    slots.forEach((slot, index) => {
+      slot.index = index
+      slot.endLoad(mayWait)
+    })
+    if (!this.isCleared) rememberPages(this.first.entry, slots)
   }
 
   /** What is on show now, made of the parts of `before` that have not changed. */
-  private gather(before: Shown): Shown {
+  private collect(before: Shown): Shown {
     const keys: string[] = []
     const confirmed: unknown[] = []
     const pages: unknown[] = []
-    for (const slot of this.slots.value) {
-      const state = slot.cell.source.value
-      const settled = slot.settled(state) ?? state.guess
-      if (!settled || this.isCleared) break
-      keys.push(slot.cell.entry.key)
-      confirmed.push(settled.value)
-      pages.push((slot.guess(state) ?? settled).value)
+    // A page that failed is listed beyond the cap, and something else may yet give it a value.
+    for (const slot of this.slots.value.slice(0, this.owner.options.maxPages)) {
+      const page = slot.confirmed ?? slot.optimistic
+      if (!page) break
+      keys.push(slot.entry.key)
+      confirmed.push(page.value)
+      pages.push((slot.optimistic ?? page).value)
+      if (slot.endsList) break
+      // An edit brings the answer under it on show early, and that may lead to another page.
+      const isEarly = slot.hasChanged && slot.confirmed !== slot.baseline
+      if (isEarly && new Set(this.keysAfter(slot)).size > 1) break
     }
     if (!isSame(pages, before.pages)) return { keys, confirmed, pages }
     if (isSame(keys, before.keys) && isSame(confirmed, before.confirmed)) return before
@@ -142,15 +192,16 @@ export class PageChain {
   private join(slot: PageSlot): void {
     if (slot.leave) return
     const { owner, loader } = this
-    const isFirst = slot.cell === this.first
+    const polls = slot.entry === this.first.entry
     const consumer: Consumer = {
-      // One poller serves the whole list: the first page's.
+      // One timer polls for the whole list: that of the first key.
       get options() {
-        return isFirst ? owner.options : { ...owner.options, refetchInterval: 0 }
+        const options = slot.address.options(owner)
+        return polls ? options : { ...options, refetchInterval: 0 }
       },
       refresh: (replace) => loader.refresh(slot, replace),
     }
-    const demand = activate(slot.cell.entry, consumer)
+    const demand = activate(slot.entry, consumer)
     // `focusInterval` holds for the whole list, pages that are new to it included.
     const { focusedAt } = (this.first.entry.demand ?? demand) as KeyDemand
     demand.focusedAt.value = Math.max(demand.focusedAt.peek(), focusedAt.peek())

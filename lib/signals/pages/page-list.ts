@@ -1,238 +1,273 @@
 import { computed, signal, type ReadonlySignal } from '@preact/signals-core'
-import { lookup } from '../../core/features/caches.js'
 import type { KeyCell } from '../../core/cells/cell.js'
-import { ask } from '../../core/requests/read.js'
-import { detach, start, stop } from '../../core/requests/request.js'
+import { commit } from '../../core/cells/commit.js'
+import type { Entry } from '../../core/cells/entry.js'
 import { isExpired, type Box } from '../../core/cells/state.js'
-import type { Store } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
-import { defer, noop, rejectQuietly, soon, type Deferred } from '../../core/support/util.js'
-import { nextKey } from './next-key.js'
-import { PageChain, type PagesOwner } from './page-chain.js'
+import { lookup, mirrorItem } from '../../core/features/caches.js'
+import { detach, start, stop } from '../../core/requests/request.js'
+import { abortReason } from '../../core/support/abort.js'
+import { noop, rejectQuietly, soon, type Deferred } from '../../core/support/util.js'
+import type { PagesOwner } from './next-key.js'
+import { isOlder, readAt } from './answers.js'
+import { PageChain } from './page-chain.js'
+import { PageLoad, type Reason } from './page-load.js'
 import type { PageSlot } from './page-slot.js'
 
-/** What is asked of a walk. Asking during a walk adds to what that one was asked. */
-interface Plan {
-  /** The index of the first page to load. */
-  readonly from: number
-  /** How many pages the list should end up with. */
-  readonly count?: number
-  /** Cached values will not do. */
-  readonly refetching?: boolean
-  /** `loadMore` waits for it. */
-  readonly more?: boolean
-  /** `refetch` waits for it, so pending mutations do not hold it up. */
-  readonly urgent?: boolean
-}
+/** Answers that arrive within this many milliseconds may belong to one refetch in another tab. */
+const SAME_REFETCH = 5000
 
-/** One pass along the list, in which each page's key comes from the pages before it. */
-interface Walk extends Required<Plan> {
-  /** The pages passed so far. The last may still be loading. */
-  readonly slots: PageSlot[]
-  /** Their values. */
-  readonly values: unknown[]
-  readonly done: Deferred<readonly unknown[]>
-  /** Resolves when the walk has to wait for a mutation, which `invalidate` must not do. */
-  readonly stalled: Deferred<void>
-}
-
-/**
- * Loads the pages of a chain, in order. Each answer goes into the cache as it arrives, but the list
- * changes once:
- *
- *     requests   |- 1 -|- 2 -|- 3 -|
- *     the list   old pages ........| new pages
- */
+/** Decides when the pages of a list are loaded, and from which page on. One load runs at a time. */
 export class PageList {
   readonly chain: PageChain
   readonly isLoadingMore: ReadonlySignal<boolean>
+  readonly isLoadingPrevious: ReadonlySignal<boolean>
   readonly isRefetching: ReadonlySignal<boolean>
 
-  private readonly store: Store
-  private readonly owner: PagesOwner
-  private readonly walk = signal<Walk>()
-  /** How many pages the last walk was after, if it failed. */
-  private owed = 0
+  private readonly load = signal<PageLoad>()
+  /** How many pages the last load was after, if it failed. */
+  private unreachedCount = 0
+  private caughtUpAt = -Infinity
 
-  /** With `outlastsValues`, forgotten pages stay in the list. */
-  constructor(first: KeyCell, owner: PagesOwner, outlastsValues: boolean) {
-    this.store = first.entry.store
-    this.owner = owner
-    const chain = (this.chain = new PageChain(first, owner, outlastsValues, {
+  /** With `keepsRemoved`, forgotten pages stay in the list. */
+  constructor(first: KeyCell, owner: PagesOwner, keepsRemoved: boolean) {
+    const chain: PageChain = (this.chain = new PageChain(first, owner, keepsRemoved, {
+      isLoading: () => !!this.load.peek(),
       changed: (slot) => this.changed(slot),
-      refresh: (slot, replace) => transact(this.store, () => this.refresh(slot, replace)),
+      refresh: (slot, replace) => transact(chain.store, () => this.refresh(slot, replace)),
     }))
-    const hasPages = (): boolean => chain.shown.value.pages.length > 0
-    this.isLoadingMore = computed(() => hasPages() && !!this.walk.value?.more)
-    this.isRefetching = computed(
-      () => hasPages() && (!!this.walk.value?.refetching || chain.hasRequest.value),
+    const isLoadingFor = (...reasons: Reason[]): boolean => !!this.load.value?.isFor(...reasons)
+    const flag = (test: () => boolean): ReadonlySignal<boolean> =>
+      computed(() => chain.shown.value.pages.length > 0 && test())
+    this.isLoadingMore = flag(() => isLoadingFor('loadMore'))
+    this.isLoadingPrevious = flag(() => isLoadingFor('loadPrevious'))
+    this.isRefetching = flag(
+      () => isLoadingFor('refetch', 'revalidate', 'catchUp') || chain.summary.value.isRefetching,
     )
   }
 
   /**
-   * Makes the list an active consumer of its pages until the result is called. Querying the first
-   * page is left to the caller, who does so beforehand; the rest follow it, or go when expired.
+   * Makes the list an active consumer of its pages until the result is called. The caller queries
+   * the first key beforehand. If that began a request, all pages are refetched; otherwise those
+   * from the earliest expired one on.
    */
   activate(): () => void {
-    transact(this.store, () => {
-      this.chain.activate()
-      const { state, postponed } = this.chain.first.entry
-      const from = this.chain.slots.value.findIndex(({ cell }, index) =>
-        index === 0 ? state.request || postponed : isExpired(lookup(cell.entry)),
-      )
-      if (from >= 0 && !this.walk.value?.refetching) this.go({ from, refetching: true })
+    const { chain } = this
+    transact(chain.store, () => {
+      chain.activate()
+      const first = chain.first.entry
+      const isDue = ({ entry, isOutdated }: PageSlot): boolean =>
+        isOutdated || (entry !== first && isExpired(lookup(entry)))
+      const from = first.state.request || first.postponed ? 0 : chain.indexOf(isDue)
+      if (from < Infinity && !this.load.peek()?.fetchesAll) this.begin('revalidate', from)
     })
-    return () => this.chain.deactivate()
+    return () => chain.deactivate()
   }
 
   /** Adds the next page, after any that failed. */
   loadMore(): Promise<readonly unknown[]> {
-    return transact(this.store, () => {
-      const walk = this.walk.value
-      if (walk?.more) return walk.done.promise
+    return transact(this.chain.store, () => {
+      const load = this.load.peek()
+      if (load?.isFor('loadMore')) return load.done.promise
       const { length } = this.chain.shown.value.pages
-      const failed = this.chain.failedIndex()
+      const failed = this.failedIndex()
       const from = Math.min(failed, length)
-      const refetching = failed < length || this.owed > length + 1
-      return this.go({ from, count: length + 1, refetching, more: true }).done.promise
+      // A refetch that failed on the way is finished first.
+      if (failed < length || this.unreachedCount > length + 1) this.plan('revalidate', from, 0)
+      return this.begin('loadMore', from, length + 1).done.promise
+    })
+  }
+
+  /** Adds the page before the first one on show. With no page yet, it waits for the first. */
+  loadPrevious(): Promise<readonly unknown[]> {
+    return transact(this.chain.store, () => {
+      const load = this.load.peek()
+      if (load?.isFor('loadPrevious')) return load.done.promise
+      const { length } = this.chain.shown.value.pages
+      if (length === 0) return this.loadMore()
+      // A page that failed at the other end is no reason for this call to fail.
+      this.unreachedCount = 0
+      return this.begin('loadPrevious', length, length).done.promise
     })
   }
 
   /** Fetches every page anew. After a failure, it skips the fresh pages before the failed one. */
   refetch(): Promise<readonly unknown[]> {
-    return transact(this.store, () => {
-      const failed = this.chain.failedIndex()
-      const resumes =
-        failed < Infinity &&
-        !this.chain.slots.value.slice(0, failed).some(({ cell }) => isExpired(lookup(cell.entry)))
-      const from = resumes ? failed : 0
-      this.chain.outdate(from)
-      return this.go({ from, refetching: true, urgent: true }).done.promise
+    return transact(this.chain.store, () => {
+      const failed = this.failedIndex()
+      const expired = this.chain.indexOf(({ entry }) => isExpired(lookup(entry)))
+      const from = failed < Infinity && failed <= expired ? failed : 0
+      this.discardRequests(from)
+      return this.begin('refetch', from).done.promise
     })
+  }
+
+  private failedIndex(): number {
+    return this.chain.indexOf(({ entry }) => entry.state.failure)
+  }
+
+  private discardRequests(from: number): void {
+    for (const slot of this.chain.from(from)) slot.discardRequests()
   }
 
   private changed(slot: PageSlot): void {
-    const walk = this.walk.value
-    if (!walk || slot.index < walk.from) return
-    slot.claim()
-    // An aborted request rejects a task later, and the list must not look busy until then.
-    if (slot.request?.stopped && slot === walk.slots[walk.values.length]) {
-      this.finish(walk, { value: slot.request.controller?.signal.reason })
+    slot.update()
+    const load = this.load.peek()
+    if (!load) {
+      if (slot.hasChanged) this.catchUp()
+      return
     }
+    if (slot.index >= load.from || slot === load.pending) slot.joinRequest()
+    // An aborted request rejects a task later, and the list must not look busy until then.
+    if (slot === load.pending && slot.request?.stopped) {
+      this.finish(load, { value: abortReason(slot.request.controller?.signal) })
+    }
+  }
+
+  /** Reloads the pages that may no longer fit, after something else has refreshed one. */
+  private catchUp(): void {
+    const { chain } = this
+    const slots = chain.slots.peek()
+    const index = chain.indexOf((slot) => slot.hasChanged)
+    if (index === Infinity || slots.length < 2 || chain.isCleared) return
+    const startsOver = index > 0 && this.mayOverlap(slots[index - 1]!, slots[index]!)
+    const from = startsOver ? 0 : index + 1
+    this.discardRequests(from)
+    if (startsOver) this.plan('revalidate', from)
+    this.beginSoon('catchUp', from)
+  }
+
+  /**
+   * Whether a changed page may have stopped fitting the one before it, as numbered pages do when an
+   * item is inserted further up. A page found by the cursor of the one before it always fits.
+   */
+  private mayOverlap(before: PageSlot, slot: PageSlot): boolean {
+    // After `loadPrevious` the cursor may point the other way.
+    if (this.chain.keysAfter(before)[0] !== slot.entry.key) return true
+    const [oldKey, newKey] = this.chain.keysAfter(slot)
+    const hasCursors = !!oldKey && !!newKey && oldKey !== newKey
+    const isOwnAnswer = !!slot.revalidation && slot.revalidation === slot.entry.state.data?.promise
+    // Two tabs that each started over on hearing of the other's answers would never stop.
+    const isRecent = (time: number): boolean => Date.now() - time < SAME_REFETCH
+    const [earlier, own] = [before.baseline, slot.baseline]
+    const cameInOrder = !!earlier && !!own && isOlder(own, earlier) && isRecent(readAt(earlier))
+    return !hasCursors && !isOwnAnswer && !cameInOrder && !isRecent(this.caughtUpAt)
   }
 
   /** Revalidates a page in the background, and with it the pages after it, which may have shifted. */
-  private refresh(slot: PageSlot, replace = false): Promise<unknown> | undefined {
-    if (this.chain.isCleared) return undefined
-    const { entry } = slot.cell
+  private refresh(slot: PageSlot, isInvalidated = false): Promise<unknown> | undefined {
+    const { chain } = this
+    if (chain.isCleared) return undefined
+    const { entry } = slot
     const { data, request, mutations } = entry.state
-    const from = slot.index
-    const outdated = replace || (!data && !request)
-    if (outdated) this.chain.outdate(from)
-    // The walk may be long in coming, and an outdated answer must not be stored meanwhile.
-    if (replace && request && (from > 0 || (data && mutations.length > 0))) {
-      if (request.outcome.callers > 0) start(entry, this.owner.options)
+    // The first key stands for the whole list, wherever its page is.
+    const from = entry === chain.first.entry ? 0 : Math.max(0, slot.index)
+    let load = this.load.peek()
+
+    // If every invalidation restarted the load, a stream of them would keep it from ever ending.
+    if (isInvalidated && load?.hasStarted && load.mustFinish) {
+      load.invalidatedFrom = Math.min(load.invalidatedFrom, from)
+      const followUp = load.done.promise.catch(noop).then(() => this.load.peek()?.endedOrPaused())
+      return Promise.race([followUp, load.paused.promise])
+    }
+
+    const needsNewAnswer = isInvalidated || (!data && !request)
+    const isCovered = !!load?.fetchesAll && load.from <= from
+    const overtakes = isInvalidated && !!load?.hasStarted
+    if (needsNewAnswer) slot.discardRequests()
+    // The load may be long in coming to this page, and an outdated answer must not be stored.
+    const isLoadedAtOnce = slot === chain.slots.peek()[0] && !(data && mutations.length > 0)
+    if (isInvalidated && request && !isLoadedAtOnce) {
+      if (request.outcome.callers > 0 || request.next?.callers)
+        start(entry, slot.address.options(chain.owner))
       else stop(detach(entry))
     }
 
-    let walk = this.walk.value
-    if (outdated || !walk?.refetching || from < walk.from) {
-      // One `invalidate` or focus event reaches the pages in any order, so wait to hear of them all.
-      walk = this.go({ from, refetching: true }, replace || from > 0)
-    }
-    return Promise.race([walk.done.promise, walk.stalled.promise]).catch(noop)
-  }
-
-  /** Starts a walk. It takes over the callers and the requests of one under way. */
-  private go(plan: Plan, later?: boolean): Walk {
-    const old = this.walk.value
-    const chain = this.chain.slots.value
-    const gap = chain.findIndex((slot) => !slot.settled())
-    const from = Math.min(plan.from, old?.from ?? Infinity, gap < 0 ? Infinity : gap)
-    const slots = chain.slice(0, from)
-    const walk: Walk = {
-      from,
-      count: Math.max(plan.count ?? chain.length, old?.count ?? this.owed),
-      refetching: !!(plan.refetching || old?.refetching),
-      more: !!(plan.more || old?.more),
-      urgent: !!(plan.urgent || old?.urgent),
-      slots,
-      values: slots.map((slot) => slot.settled()!.value),
-      done: old?.done ?? defer(),
-      stalled: defer(),
-    }
-    void walk.stalled.promise.then(old?.stalled.resolve)
-    this.walk.value = walk
-    this.chain.claim(from)
-    if (later) soon(() => this.run(walk))
-    else void this.run(walk)
-    return walk
-  }
-
-  private async run(walk: Walk): Promise<void> {
-    const { slots, values } = walk
-    try {
-      while (this.walk.peek() === walk && slots.length < walk.count) {
-        const keys = slots.map(({ cell }) => cell.entry.key)
-        const key =
-          keys.length > 0
-            ? nextKey(this.owner.options.next, { keys, confirmed: values })
-            : this.chain.first.entry.key
-        if (key === null) break
-        const slot = this.chain.slotAt(key, slots.length)
-        slots.push(slot)
-        const answer = await this.load(slot, walk)
-        const { data } = slot.cell.entry.state
-        values.push(data ? data.value : answer)
+    if (!isCovered || (needsNewAnswer && load!.hasStarted)) {
+      if (needsNewAnswer) {
+        for (const other of chain.from(from)) if (other !== slot) other.discardRequests()
       }
-    } catch (error) {
-      return this.finish(walk, { value: error })
+      // One `invalidate` or focus event reaches the pages in any order, so wait to hear of them all.
+      const begin = isInvalidated || from > 0 ? 'beginSoon' : 'begin'
+      load = this[begin]('revalidate', from)
+      load.mustFinish ||= overtakes
     }
-    this.finish(walk)
+    return load!.endedOrPaused()
   }
 
-  private load(slot: PageSlot, walk: Walk): Promise<unknown> {
-    if (this.chain.isCleared || !(this.chain.isActive || walk.more || walk.urgent)) {
-      throw AbortSignal.abort().reason
-    }
-    const { entry } = slot.cell
-    const { options } = this.owner
-    const data = lookup(entry)
-    const usable = data && ((options.stale ?? this.store.settings.stale) || !isExpired(data))
-    if (usable && !walk.refetching) return ask(entry, options, false)
+  /** Makes a new load the current one, without starting it. */
+  private plan(reason: Reason, from: number, count?: number): PageLoad {
+    const { chain } = this
+    const old = this.load.peek()
+    const slots = chain.slots.peek()
+    const { maxPages = Infinity } = chain.owner.options
+    count = Math.max(count ?? slots.length, this.unreachedCount)
+    if (reason !== 'loadMore') count = Math.min(count, maxPages)
 
-    slot.claim()
-    if (slot.request) return slot.request.outcome.promise
-    const { mutations } = entry.state
-    if (data && mutations.length > 0 && walk.refetching && !walk.urgent) {
-      walk.stalled.resolve()
-      return Promise.allSettled(mutations.map(({ promise }) => promise)).then(() =>
-        this.walk.peek() === walk ? this.load(slot, walk) : undefined,
-      )
+    // No load builds on a page that is missing, or that may not fit the one before it.
+    const missing = chain.indexOf((slot) => !slot.confirmed || (!old && slot.isOutdated))
+    const afterChange = old ? Infinity : chain.indexOf((slot) => slot.hasChanged) + 1
+    const load = new PageLoad(chain, reason, Math.min(from, missing, afterChange), count, old)
+    if (old?.hasStarted && load.from < old.from) {
+      // What the old load has asked for is older than the pages that now come before it.
+      this.discardRequests(old.from)
+      for (const slot of slots.slice(load.from)) slot.loaded = undefined
     }
-    const { promise } = start(entry, options)
-    slot.claim()
-    return promise
+    this.load.value = load
+    for (const slot of chain.from(load.from)) slot.joinRequest()
+    return load
   }
 
-  private finish(walk: Walk, failure?: Box): void {
-    if (this.walk.peek() !== walk) return
-    transact(this.store, () => {
-      const old = this.chain.slots.value
-      const chain = new Set(walk.slots)
-      const stuck = walk.slots[walk.values.length]
-      const failed = !!stuck?.cell.entry.state.failure
-      if (stuck && old[stuck.index] === stuck) {
-        // Its key has not moved, so the older pages from here on still follow the new ones.
-        for (const slot of old.slice(stuck.index)) chain.add(slot)
-      } else if (stuck && !failed) chain.delete(stuck)
+  private begin(reason: Reason, from: number, count?: number): PageLoad {
+    const load = this.plan(reason, from, count)
+    void load.run((failure) => this.finish(load, failure))
+    return load
+  }
 
-      this.chain.replace(chain)
-      this.owed = failed ? walk.count : 0
-      this.walk.value = undefined
+  private beginSoon(reason: Reason, from: number): PageLoad {
+    const load = this.plan(reason, from)
+    soon(() => load.run((failure) => this.finish(load, failure)))
+    return load
+  }
 
-      if (failure) rejectQuietly(walk.done as Deferred, failure.value)
-      else walk.done.resolve(this.chain.shown.value.pages)
+  private finish(load: PageLoad, failure?: Box): void {
+    if (load.isOver) return
+    load.isOver = true
+    const { chain } = this
+    transact(chain.store, () => {
+      const { pending } = load
+      const failed = pending?.entry.state.failure ? pending : undefined
+      const isAtFront = !!pending && pending.index < 0
+      const invalidated = load.slots.find(({ index }) => index >= load.invalidatedFrom)
+      const slots = load.result()
+
+      this.load.value = undefined
+      this.unreachedCount = failed && !isAtFront ? load.count : 0
+      if (load.isFor('catchUp')) this.caughtUpAt = Date.now()
+      chain.failedPrevious.value = isAtFront ? failed : undefined
+      // After a failure nothing catches up, or a server that is down would be asked without end.
+      chain.replace(slots, !failure)
+      if (failure) rejectQuietly(load.done as Deferred, failure.value)
+      else load.done.resolve(chain.shown.value.pages)
+
+      const goesOn = chain.isActive && !chain.isCleared && (!pending || failed)
+      if (load.invalidatedFrom < Infinity) {
+        const index = Math.max(0, slots.indexOf(invalidated!))
+        // Some of their answers were asked for before that invalidation, and yet stored as fresh.
+        for (const { entry } of slots.slice(index)) markInvalidated(entry)
+        if (goesOn) {
+          this.discardRequests(index)
+          this.beginSoon('revalidate', index).mustFinish = true
+        }
+      } else if (goesOn && !failure) this.catchUp()
     })
   }
+}
+
+function markInvalidated(entry: Entry): void {
+  const { state } = entry
+  if (!state.data || isExpired(state.data)) return
+  const data = { ...state.data, expiresAt: Date.now(), invalidated: true }
+  commit(entry, { ...state, data })
+  mirrorItem(entry, data)
 }
