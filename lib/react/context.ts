@@ -1,7 +1,8 @@
 import { createContext, useContext, type TransitionStartFunction } from 'react'
 import { merge } from '../core/options.js'
 import type { Query } from '../core/query.js'
-import { storeOf } from '../core/cells/store.js'
+import type { State } from '../core/cells/state.js'
+import { storeOf, type Store } from '../core/cells/store.js'
 import { checkOptions, isBoolean, type Rules } from '../core/support/validate.js'
 import { checkConsumerOptions, type ConsumerOptions } from '../signals/consumers/options.js'
 
@@ -14,12 +15,17 @@ export interface QueryInstance {
 export interface BasicResourceOptions<T = unknown> extends ConsumerOptions<T>, QueryInstance {
   /** Stay out of an enclosing `QueryTransition`. Default `false`. */
   readonly ignoreTransitionContext?: boolean | undefined
-  /** `false` applies changes urgently, in one render, at the risk of a fallback. Default `true`. */
+  /** `false` applies changes urgently, at the risk of a fallback. Default `true`. */
   readonly transition?: boolean | undefined
 }
 
 /** What a provider gives its hooks: the instance, and defaults for their options. */
 export interface ContextValue extends BasicResourceOptions {}
+
+/** What `QueryHydration` adds to the context, and so to the options of the hooks below it. */
+export interface Served {
+  readonly serverState?: (store: Store, key: string) => State | undefined
+}
 
 /** What a `QueryTransition` gives its hooks. */
 export interface QueryTransitionContextValue {
@@ -62,7 +68,7 @@ export function checkHookOptions(options: object | undefined): void {
 }
 
 /** A hook's options, laid over the provider's. */
-export interface HookOptions extends ContextValue {
+export interface HookOptions extends ContextValue, Served {
   readonly query: Query
 }
 

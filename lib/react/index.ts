@@ -35,6 +35,6 @@ export {
   type Resource,
   type ResourceOptions,
 } from './hooks/use-query.js'
-export type { Status } from './view.js'
+export type { Status } from './internal/key-view.js'
 export * from './hooks/use-infinite-query.js'
 export * from './components/query-hydration.js'

@@ -39,6 +39,8 @@ export class Entry implements Link {
   /** Strong, and set only while the cell is watched. */
   declare watchedCell?: KeyCell | undefined
   declare demand?: Demand | undefined
+  /** Tells a suspended render that an attempt has failed and another is planned. */
+  declare onRetry?: ((request: Request) => unknown) | undefined
   /** The options of a revalidation that waits for the pending mutations. */
   declare postponed?: Options | undefined
   /** The injected cache's entry whose promise is being unwrapped. */

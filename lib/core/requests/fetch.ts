@@ -100,6 +100,7 @@ function failed(request: Request, error: unknown, failures: number): void {
   if (delay === undefined) return giveUp(request, error)
   if (!isLive(request)) return
 
+  request.entry.onRetry?.(request)
   waitToRetry(delay, controllerOf(request).signal, () => {
     if (!isAwaited(request, failures)) {
       return transact(request.entry.store, () => giveUp(request, error))

@@ -1,12 +1,11 @@
-import { signal } from '@preact/signals-core'
-import { useEffect, useState, useSyncExternalStore } from 'react'
+import { useInsertionEffect, useState, useSyncExternalStore } from 'react'
 import type { Query } from '../../core/query.js'
 import type { Selector } from '../../core/writes/selectors.js'
 import { storeOf } from '../../core/cells/store.js'
-import { guard, isFunction, quietly } from '../../core/support/util.js'
+import { guard, isFunction, noop, quietly } from '../../core/support/util.js'
 import { invalid } from '../../core/support/validate.js'
 import { useHookOptions, type QueryInstance } from '../context.js'
-import { useLatest } from '../use-latest.js'
+import { useLatest } from '../internal/use-latest.js'
 
 /** The options of `useMutation`. */
 export interface MutationOptions extends QueryInstance {
@@ -57,19 +56,25 @@ interface Calls<Args extends unknown[], T> extends Pick<
 function createCalls<Args extends unknown[], T>(setup: {
   readonly current: Setup<Args, T>
 }): Calls<Args, T> {
-  const progress = signal<Progress<T>>(IDLE)
+  let progress: Progress<T> = IDLE
+  let notify = noop
+
+  function update(next: Progress<T>): void {
+    progress = next
+    notify()
+  }
 
   function finish(call: object, outcome: Partial<Progress<T>>): void {
-    const now = progress.peek()
+    const now = progress
     if (!now.pending.includes(call)) return
     const pending = now.pending.filter((other) => other !== call)
-    progress.value = { ...(now.latest === call ? outcome : now), pending }
+    update({ ...(now.latest === call ? outcome : now), pending })
   }
 
   async function run(args: Args): Promise<T> {
     const { fn, query, selector } = setup.current
     const call = {}
-    progress.value = { pending: [...progress.peek().pending, call], latest: call }
+    update({ pending: [...progress.pending, call], latest: call })
     try {
       const data = await fn(...args)
       if (selector !== undefined) guard(() => query.invalidate(selector))
@@ -82,10 +87,14 @@ function createCalls<Args extends unknown[], T>(setup: {
   }
 
   return {
-    subscribe: (notify) => progress.subscribe(notify),
-    getProgress: () => progress.peek(),
+    // It never unsubscribes, so that a hidden `<Activity>` hears of `clear` before it is shown again.
+    subscribe(listener) {
+      notify = listener
+      return noop
+    },
+    getProgress: () => progress,
     mutate: (...args) => quietly(run(args)),
-    reset: () => void (progress.value = IDLE),
+    reset: () => update(IDLE),
   }
 }
 
@@ -100,8 +109,8 @@ export function useMutation<Args extends unknown[], T>(
   const [{ subscribe, getProgress, mutate, reset }] = useState(() => createCalls(setup))
   const { data, error, pending } = useSyncExternalStore(subscribe, getProgress, getProgress)
 
-  // A result belongs to the user who asked for it.
-  useEffect(() => {
+  // A result belongs to the user who asked for it. Only this kind of effect lasts while hidden.
+  useInsertionEffect(() => {
     const { cleaners } = storeOf(query)
     cleaners.add(reset)
     return () => void cleaners.delete(reset)

@@ -1,85 +1,65 @@
-import { use, useMemo, useSyncExternalStore } from 'react'
+import { use, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
 import type { ValuesOf } from '../../core/query.js'
-import { storeOf, type Store } from '../../core/cells/store.js'
 import { invalid, isStrings } from '../../core/support/validate.js'
 import { useHookOptions, type HookOptions } from '../context.js'
-import { markOpen, type Hold } from '../holds.js'
-import { Observer } from '../observer.js'
-import { useScreen } from '../screen.js'
-import { keepFrame, useCommit } from '../use-commit.js'
-import { OPEN, throwIfFailed, useEnclosingTransition } from '../use-observer.js'
+import { BITS } from '../internal/fields.js'
+import { KeyView } from '../internal/key-view.js'
+import { useTransitionReducer } from '../internal/react-timing.js'
+import { Subscriber } from '../internal/subscriber.js'
+import { markFulfilled, type SuspendedLoad } from '../internal/suspended-loads.js'
+import { mustKeep, reduceUpdate, type Reader } from '../internal/updates.js'
+import {
+  FULFILLED,
+  keptVersion,
+  throwIfFailed,
+  useEnclosingTransition,
+} from '../internal/use-subscriber.js'
 import type { ResourceOptions } from './use-query.js'
-import type { Frame } from '../view.js'
 
-/** The observers of a list of keys, as one external store. */
-interface Group {
-  readonly observers: readonly Observer[]
-  readonly subscribe: (notify: () => void) => () => void
-  readonly getVersion: () => number
-  readonly getServerVersion: () => number
-}
-
-/** Keys that stay in the list keep their observers, and so neither suspend nor fetch again. */
-function createGroup(
-  store: Store,
+/** Keys that stay in the list keep their subscribers, and so neither suspend nor fetch again. */
+function subscribersFor(
   keys: readonly string[],
   settings: HookOptions,
-  last?: readonly Observer[],
-): Group {
-  const kept = new Map(last?.map((observer) => [observer.key, observer]))
-  const observers = [...new Set(keys)].map((key) => {
-    const old = kept.get(key)
-    const observer = old?.store === store ? old : new Observer(store, key, 'suspend', settings)
-    observer.track('data')
-    return observer
+  dispatch: Reader['dispatch'],
+  last: readonly Subscriber[] | undefined,
+): Subscriber[] {
+  const earlier = new Map(last?.map((subscriber) => [subscriber.view.key, subscriber]))
+  return [...new Set(keys)].map((key) => {
+    const old = earlier.get(key)
+    if (old?.view.options.query === settings.query) return old
+    const subscriber = new Subscriber(new KeyView(key, 'suspend', settings), dispatch)
+    subscriber.fields |= BITS.data
+    return subscriber
   })
-  return {
-    observers,
-    subscribe(notify) {
-      const stops = observers.map((observer) => observer.subscribe(notify))
-      return () => stops.forEach((stop) => stop())
-    },
-    getVersion: () => observers.reduce((sum, observer) => sum + observer.getVersion(), 0),
-    getServerVersion: () =>
-      observers.reduce((sum, observer) => sum + observer.getServerVersion(), 0),
-  }
 }
 
-function sameItems<T>(a: readonly T[], b: readonly T[]): boolean {
-  return a.length === b.length && a.every((item, index) => item === b[index])
+function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
+  return a.length === b.length && a.every((item, index) => Object.is(item, b[index]))
 }
 
-/** Joint gates, kept beside one of their holds so that each retry of a render gets the same one. */
-const jointGates = /* @__PURE__ */ new WeakMap<Hold, { holds: Hold[]; gate: Promise<unknown> }[]>()
+/** Joint promises, kept beside one of their parts so that each retry of a render gets the same one. */
+const joints = /* @__PURE__ */ new WeakMap<object, { parts: unknown[]; joint: Promise<unknown> }[]>()
 
-/** Opens when every load has ended, or one has failed. */
-function jointGate(holds: Hold[]): Promise<unknown> {
-  const first = holds[0]
-  if (!first) return OPEN
-  const known = jointGates.get(first) ?? []
-  const same = known.find((joint) => sameItems(joint.holds, holds))
-  if (same) return same.gate
-  if (holds.every((hold) => hold.settled) || holds.some((hold) => hold.failure)) return OPEN
+/** Fulfils when every load has ended, or one has failed or wants to hear from the render. */
+function jointPromise(loads: SuspendedLoad[]): Promise<unknown> {
+  const parts = loads.map(({ promise }) => promise)
+  const known = joints.get(parts[0]!) ?? []
+  const same = known.find((other) => sameItems(other.parts, parts))
+  if (same) return same.joint
+  if (loads.every((load) => load.isSettled) || loads.some((load) => load.failure)) return FULFILLED
 
-  let left = holds.length
-  const gate: Promise<unknown> = new Promise<void>((resolve) => {
-    for (const hold of holds) {
-      void hold.gate.then(() => {
-        if (--left > 0 && !hold.failure) return
-        void markOpen(gate)
+  let left = loads.length
+  const joint: Promise<unknown> = new Promise<void>((resolve) => {
+    for (const load of loads) {
+      void load.promise.then(() => {
+        if (--left > 0 && load.isSettled && !load.failure) return
+        void markFulfilled(joint)
         resolve()
       })
     }
   })
-  jointGates.set(first, [...known, { holds, gate }])
-  return gate
-}
-
-/** Each key that stays in the list keeps its frame on screen. Reuses either list if it can. */
-function keepFrames(onScreen: Frame[], frames: Frame[]): Frame[] {
-  const earlier = new Map(onScreen.map((frame) => [frame.owner, frame]))
-  const kept = frames.map((frame) => keepFrame(earlier.get(frame.owner), frame))
-  return [frames, onScreen].find((list) => sameItems(list, kept)) ?? kept
+  joints.set(parts[0]!, [...known, { parts, joint }])
+  return joint
 }
 
 /** Starts all the keys at once, suspends once, and returns their values in order. */
@@ -96,24 +76,46 @@ export function useQueries(keys: readonly string[], options?: object): unknown[]
   if (!isStrings(keys)) invalid('keys', keys)
   const settings = useHookOptions(options)
   const transition = useEnclosingTransition(settings)
-  const store = storeOf(settings.query)
-  const screen = useScreen()
-  const group = useMemo(
-    () => createGroup(store, keys, settings, screen.observers),
-    [store, JSON.stringify(keys)],
+  const committed = useRef<{ subscribers: Subscriber[]; values: unknown[] }>(undefined)
+  const [reduced, dispatch] = useTransitionReducer(reduceUpdate, () =>
+    committed.current?.subscribers.forEach(({ update }) => update?.finish(true)),
   )
-  const version = useSyncExternalStore(group.subscribe, group.getVersion, group.getServerVersion)
+  const [subscribers, subscribe] = useMemo(() => {
+    const all = subscribersFor(keys, settings, dispatch, committed.current?.subscribers)
+    const subscribeAll = (notify: () => void): (() => void) =>
+      together(all.map((one) => one.subscribe(notify)))
+    return [all, subscribeAll] as const
+  }, [settings.query, JSON.stringify(keys)])
+  const keeps = subscribers.map((one) => mustKeep(one, reduced))
+  const versions = useSyncExternalStore(
+    subscribe,
+    () => subscribers.map((one, at) => (keeps[at] ? keptVersion(one) : one.getVersion())).join(),
+    () => subscribers.map((one) => one.getServerVersion()).join(),
+  ).split(',')
 
-  const { observers } = group
-  const views = observers.map((observer) => observer.render(settings))
-  use(jointGate(observers.flatMap((observer) => observer.hold ?? [])))
-  observers.forEach(throwIfFailed)
+  const snapshots = subscribers.map((one, at) => one.render(settings, keeps[at]!))
+  const promise = jointPromise(subscribers.flatMap(({ load }) => load ?? []))
+  use(promise)
+  subscribers.forEach(throwIfFailed)
+  // React replays a render with the promise that it used before, which a retry may have replaced.
+  if (snapshots.some(({ data }) => !data)) use(promise)
 
-  const frames = useMemo(() => views.map((view) => view.data!), [group, version])
-  const rendering = { screen, observers, settings, transition, waiting: views }
-  const shown = useCommit(rendering, frames, keepFrames)!
-  return useMemo(() => {
-    const values = new Map(shown.map(({ owner, value }) => [owner.key, value]))
-    return keys.map((key) => values.get(key))
-  }, [shown, group])
+  const byKey = new Map(subscribers.map(({ view }, at) => [view.key, snapshots[at]!.data!.value]))
+  const latest = keys.map((key) => byKey.get(key))
+  const last = committed.current?.values
+  const values = last && sameItems(last, latest) ? last : latest
+  useLayoutEffect(() => {
+    committed.current = { subscribers, values }
+    return together(
+      subscribers.map((one, at) => {
+        one.siblings = subscribers
+        return one.commit(snapshots[at]!, +versions[at]!, settings, transition?.startTransition)
+      }),
+    )
+  })
+  return values
+}
+
+function together(cleanups: (() => void)[]): () => void {
+  return () => cleanups.forEach((cleanup) => cleanup())
 }

@@ -5,7 +5,7 @@ import { storeOf } from '../../core/cells/store.js'
 import { checkKey } from '../../core/support/validate.js'
 import { createActions, type QueryActions } from '../../signals/consumers/actions.js'
 import { useHookOptions, type QueryInstance } from '../context.js'
-import { useLatest } from '../use-latest.js'
+import { useLatest } from '../internal/use-latest.js'
 
 /** The options of `useQueryActions`, which its `refetch` uses. */
 export interface QueryActionsOptions<T = unknown>

@@ -1,6 +1,6 @@
 import type { Key } from '../../core/query-key.js'
-import { useObserver } from '../use-observer.js'
-import { useResource, type Resource, type ResourceOptions } from './use-query.js'
+import { useSubscriber } from '../internal/use-subscriber.js'
+import { resourceOf, type Resource, type ResourceOptions } from './use-query.js'
 
 /** What `useQueryState` returns. */
 export interface QueryState<T = unknown> extends Omit<Resource<T>, 'data'> {
@@ -14,7 +14,7 @@ export function useQueryState<T = unknown>(
   key: Key<T> | null,
   options?: ResourceOptions<T>,
 ): QueryState<T> {
-  const observed = useObserver(key, options, 'load')
-  const { isLoading } = observed.view
-  return observed.observer.tracked({ ...useResource(observed), isLoading }) as QueryState<T>
+  const subscription = useSubscriber(key, options, 'load')
+  const { isLoading } = subscription.snapshot
+  return subscription.subscriber.tracked({ ...resourceOf(subscription), isLoading }) as QueryState<T>
 }

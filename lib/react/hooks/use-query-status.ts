@@ -1,13 +1,10 @@
 import type { QueryInstance } from '../context.js'
-import { useCommit } from '../use-commit.js'
-import { useObserver } from '../use-observer.js'
-import type { Status } from '../view.js'
+import type { Status } from '../internal/key-view.js'
+import { useSubscriber } from '../internal/use-subscriber.js'
 
 /** The status of a key. Never fetches or suspends. */
 export function useQueryStatus(key: string, options?: QueryInstance): Status {
-  const observed = useObserver(key, options, 'watch')
-  useCommit(observed)
-  const { observer, view } = observed
-  const { expiresAt, isExpired, isRefetching, isMutating } = view
-  return observer.tracked({ expiresAt, isExpired, isRefetching, isMutating })
+  const { subscriber, snapshot } = useSubscriber(key, options, 'watch')
+  const { expiresAt, isExpired, isRefetching, isMutating } = snapshot
+  return subscriber.tracked({ expiresAt, isExpired, isRefetching, isMutating })
 }

@@ -1,9 +1,8 @@
 import type { Key } from '../../core/query-key.js'
 import type { QueryActions } from '../../signals/consumers/actions.js'
 import type { BasicResourceOptions } from '../context.js'
-import { keepFrame, useCommit } from '../use-commit.js'
-import { useObserver, type Observed } from '../use-observer.js'
-import type { Status } from '../view.js'
+import type { Status } from '../internal/key-view.js'
+import { useSubscriber, type Subscription } from '../internal/use-subscriber.js'
 
 /** The options of `useQuery`. */
 export interface ResourceOptions<T = unknown> extends BasicResourceOptions<T> {}
@@ -21,24 +20,12 @@ export interface Resource<T = unknown> extends BasicResource<T>, Status, QueryAc
   readonly error: unknown
 }
 
-/** The data that belongs on screen, and whether newer data is on its way there. */
-export function useBasicResource(observed: Observed): BasicResource {
-  const { observer, view, transition } = observed
-  // Data that nobody has read is not on screen, so there is nothing to keep there.
-  const shown = useCommit(observed, view.data, observer.isTracked('data') ? keepFrame : undefined)
-  return {
-    data: shown?.value,
-    isPending: transition ? !!transition.isPending : view.isPending || shown !== view.data,
-  }
-}
-
 /** The fields of `useQuery`, not yet tracked. */
-export function useResource(observed: Observed): Resource {
-  const { data, isPending } = useBasicResource(observed)
-  const { error, expiresAt, isExpired, isRefetching, isMutating } = observed.view
-  const { refetch, mutate, forget } = observed.observer.actions
+export function resourceOf({ subscriber, snapshot, isPending }: Subscription): Resource {
+  const { data, error, expiresAt, isExpired, isRefetching, isMutating } = snapshot
+  const { refetch, mutate, forget } = subscriber.actions
   return {
-    data,
+    data: data?.value,
     isPending,
     error,
     expiresAt,
@@ -53,6 +40,6 @@ export function useResource(observed: Observed): Resource {
 
 /** Suspends until a key has a value, then keeps it up to date. Renders only for the fields read. */
 export function useQuery<T = unknown>(key: Key<T>, options?: ResourceOptions<T>): Resource<T> {
-  const observed = useObserver(key, options, 'suspend')
-  return observed.observer.tracked(useResource(observed)) as Resource<T>
+  const subscription = useSubscriber(key, options, 'suspend')
+  return subscription.subscriber.tracked(resourceOf(subscription)) as Resource<T>
 }

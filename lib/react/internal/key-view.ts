@@ -1,0 +1,137 @@
+import { cellOf, type KeyCell } from '../../core/cells/cell.js'
+import { EMPTY, isBusy, isExpired, type Box, type State } from '../../core/cells/state.js'
+import { storeOf, type Store } from '../../core/cells/store.js'
+import { show, type Shown } from '../../signals/views/shown.js'
+import type { HookOptions } from '../context.js'
+import { isBackingOff, thrownFailures } from './backoff.js'
+
+/** How many mounts in quick succession may each try a failed key again. */
+export const ALLOWED_RETRIES = 3
+
+/** How a hook uses its key: it waits for a value, or loads one without waiting, or only looks. */
+export type Mode = 'suspend' | 'load' | 'watch'
+
+/** The state of a key's value and requests. */
+export interface Status {
+  /** When the value expires. Without a value, a Date in the past. */
+  readonly expiresAt: Date
+  /** The value is missing or past its expiry. */
+  readonly isExpired: boolean
+  /** A request is in flight. */
+  readonly isRefetching: boolean
+  /** An async mutation is pending. */
+  readonly isMutating: boolean
+}
+
+/** All that one hook can show of its key at one moment. Named as the hooks' results are. */
+export interface Snapshot extends Status {
+  readonly data: Shown | undefined
+  readonly isPending: boolean
+  readonly isLoading: boolean
+  readonly isLoadingMore?: boolean
+  readonly error: unknown
+  readonly failure: Box | undefined
+  readonly epoch: number
+}
+
+/** Turns the states of one key into the snapshots of one hook. It knows nothing of renders. */
+export class KeyView {
+  readonly store: Store
+  readonly key: string | null
+  readonly mode: Mode
+  readonly cell: KeyCell | undefined
+  readonly keepsRemoved = true
+  /** As last committed. */
+  options: HookOptions
+  /** The store's epoch when this last looked. */
+  epoch: number
+  /** Has a usable value, or needs none. */
+  isReady: boolean
+  /** A load is about to start, or an injected cache has yet to give up its value. */
+  isStarting = true
+  /** The load after `clear` is no mount, so `fresh` and `stale` do not count for it. */
+  wasCleared = false
+  /** `isExpired` is read, so a snapshot also goes out of date with time. */
+  isTimed = false
+  /** A failure from before the mount, which this hook tries again rather than shows. */
+  oldFailure: Box | undefined
+  /** What `read` gave last. Unset it when a snapshot would differ for the same state. */
+  latest: Snapshot | undefined
+
+  #state: State | undefined
+  #data: Shown | undefined
+  #expiresAt: Date | undefined
+
+  /** With `keepPrevious`, it shows the data of `last` until it has its own. */
+  constructor(key: string | null, mode: Mode, options: HookOptions, last?: KeyView) {
+    this.store = storeOf(options.query)
+    this.key = key
+    this.mode = mode
+    this.cell = key === null && mode === 'load' ? undefined : cellOf(this.store, key!)
+    this.options = options
+    this.epoch = this.store.epoch
+    this.isReady = mode !== 'suspend'
+    this.#data = last && last.#data
+    this.skipFailure(this.cell?.entry.state.failure)
+  }
+
+  /** The current snapshot, whether or not React has seen it. */
+  read(): Snapshot {
+    const state = this.cell?.entry.state ?? EMPTY
+    if (this.epoch !== this.store.epoch) {
+      // After `clear`, nothing that was shown may be shown again.
+      this.epoch = this.store.epoch
+      this.isReady = this.mode !== 'suspend'
+      this.wasCleared = true
+      this.#data = this.latest = undefined
+    }
+    if (
+      !this.latest ||
+      state !== this.#state ||
+      (this.isTimed && this.latest.isExpired !== isExpired(state.data))
+    ) {
+      this.latest = this.describe(state)
+      this.#state = state
+    }
+    return this.latest
+  }
+
+  /** The snapshot of a state. One that `isServed` is the state in the server's HTML. */
+  describe(state: State, isServed?: boolean): Snapshot {
+    const { data, request } = state
+    const mayLoad = !this.isReady || (!!this.cell && (!!request || this.isStarting))
+    const shown = (this.#data = show(this, this.isReady ? state : EMPTY, mayLoad, this.#data))
+    const isOwn = shown?.view === this
+    const failure = state.failure === this.oldFailure ? undefined : state.failure
+    const expiresAt = Math.trunc(data?.expiresAt ?? 0)
+    if (this.#expiresAt?.getTime() !== expiresAt) this.#expiresAt = new Date(expiresAt)
+    return {
+      data: shown,
+      isPending: isBusy(state) || (!!shown && !isOwn),
+      isLoading: mayLoad && !isOwn,
+      error: failure?.value,
+      failure,
+      expiresAt: this.#expiresAt,
+      // The server and the browser must agree, so neither asks its clock.
+      isExpired: isServed && data ? data.expiresAt <= data.updatedAt : isExpired(data),
+      isRefetching: !!request,
+      isMutating: state.mutations.length > 0,
+      epoch: this.epoch,
+    }
+  }
+
+  /** What to show while the new data waits in the background. `data` is what other hooks show. */
+  keep(onScreen: Snapshot, data: Shown | undefined): Snapshot {
+    const isOwn = onScreen.data?.view === this
+    return { ...onScreen, data: (isOwn && data) || onScreen.data, isPending: true }
+  }
+
+  /**
+   * A component that throws its `error` never subscribes, so it could not try again if it were given
+   * the old one. But where other hooks are showing the failure, a new one agrees with them.
+   */
+  protected skipFailure(failure: Box | undefined): void {
+    if (!failure || isBackingOff(failure, ALLOWED_RETRIES)) return
+    if (!this.cell!.entry.demand || thrownFailures.has(failure)) this.oldFailure = failure
+  }
+}

@@ -1,0 +1,115 @@
+import { computed, type ReadonlySignal } from '@preact/signals-core'
+import { visible, type Box, type Data, type State } from '../../core/cells/state.js'
+import { mute } from '../../core/cells/transaction.js'
+import { read } from '../../core/requests/read.js'
+import { quietly } from '../../core/support/util.js'
+import type { PagesOwner, Shown as Pages } from '../../signals/pages/page-chain.js'
+import { PageList } from '../../signals/pages/page-list.js'
+import { KeyView, type Snapshot } from './key-view.js'
+
+/** A list at one moment. */
+interface ListState {
+  readonly pages: Pages
+  readonly isLoadingMore: boolean
+  readonly isRefetching: boolean
+  readonly isMutating: boolean
+  readonly failure: Box | undefined
+}
+
+const countOf = ({ data }: Snapshot): number => (data?.value as Pages | undefined)?.pages.length ?? 0
+
+/** A view whose data is the list of pages that starts at its key. */
+export class ListView extends KeyView {
+  /** One list for each `clear`, made once its first page is there. */
+  #list: { readonly pages: PageList; readonly state: ReadonlySignal<ListState> } | undefined
+  #listEpoch = 0
+  #listState: ListState | undefined
+  /** The first page alone, which is all that a server sends. */
+  #firstPage: Pages | undefined
+
+  /** Changes whenever `activate` has a new list to work on. */
+  get list(): object | undefined {
+    return this.#list
+  }
+
+  readonly loadMore = (): Promise<readonly unknown[]> =>
+    this.#list?.pages.loadMore() ?? this.#loadFirst(false)
+
+  readonly refetch = (): Promise<readonly unknown[]> =>
+    this.#list?.pages.refetch() ?? this.#loadFirst(true)
+
+  /** Keeps the pages up to date and reports their changes, until the result is called. */
+  activate(onChange: () => void): (() => void) | undefined {
+    if (!this.#list) return undefined
+    const { pages, state } = this.#list
+    const deactivate = pages.activate()
+    const { failure, isRefetching } = state.peek()
+    if (failure && failure === this.oldFailure && !isRefetching) void pages.refetch()
+    const unsubscribe = state.subscribe(onChange)
+    return () => {
+      unsubscribe()
+      deactivate()
+    }
+  }
+
+  override read(): Snapshot {
+    if (this.#list?.state.peek() !== this.#listState) this.latest = undefined
+    return super.read()
+  }
+
+  override describe(state: State, isServed?: boolean): Snapshot {
+    const first = visible(state)
+    if (!this.isReady || this.#listEpoch !== this.epoch) this.#list = undefined
+    if (this.isReady && first) this.#list ??= this.#createList()
+    const list = (this.#listState = this.#list?.state.peek())
+
+    let pages = list?.pages
+    const count = pages?.pages.length
+    const isFirstAlone = (one?: Pages): boolean =>
+      one?.pages.length === 1 && Object.is(one.pages[0], first?.value)
+    if (first && (!count || (isServed && !isFirstAlone(pages)))) {
+      if (!isFirstAlone(this.#firstPage)) {
+        this.#firstPage = { keys: [this.key!], confirmed: [first.value], pages: [first.value] }
+      }
+      pages = this.#firstPage
+    }
+    const data = pages?.pages.length ? ({ ...state.data, value: pages } as Data) : undefined
+    const snapshot = super.describe({ ...state, data, guess: undefined, failure: list?.failure })
+    if (!list) return snapshot
+    const { isLoadingMore, isRefetching, isMutating } = list
+    return {
+      ...snapshot,
+      isLoadingMore,
+      isRefetching,
+      isMutating,
+      isPending: isRefetching || isMutating,
+    }
+  }
+
+  /** Other hooks on the key show one page and not the list, so their data is of no use here. */
+  override keep(onScreen: Snapshot): Snapshot {
+    const now = this.read()
+    const isLoadingMore = onScreen.data?.view === this && countOf(now) > countOf(onScreen)
+    return { ...onScreen, isLoadingMore, isPending: !isLoadingMore }
+  }
+
+  #createList(): { pages: PageList; state: ReadonlySignal<ListState> } {
+    const pages = mute(this.store, () => new PageList(this.cell!, this as this & PagesOwner, true))
+    const { chain } = pages
+    this.#listEpoch = this.epoch
+    this.skipFailure(chain.failure.peek())
+    const state = computed(() => ({
+      pages: chain.shown.value,
+      isLoadingMore: pages.isLoadingMore.value,
+      isRefetching: pages.isRefetching.value,
+      isMutating: chain.isMutating.value,
+      failure: chain.failure.value,
+    }))
+    return { pages, state }
+  }
+
+  /** Stands in for the list's actions while `keepPrevious` shows the last key's list. */
+  #loadFirst(fresh: boolean): Promise<unknown[]> {
+    return quietly(read(this.store, this.key!, { ...this.options, fresh }).then((page) => [page]))
+  }
+}

@@ -1,0 +1,90 @@
+// Everything that leans on how React schedules its work. test/react/timing.test.tsx pins each point.
+import { useReducer, version } from 'react'
+import { hasUser } from '../../core/support/environment.js'
+import { soon } from '../../core/support/util.js'
+
+/** React yields once it has rendered for this many milliseconds. */
+const TIME_SLICE = 5
+/** React keeps a fallback up for 300 ms, but does not wait out the last 10. */
+const FALLBACK_THROTTLE = 290
+/** Taken on import, as React takes its own, so that fake timers treat the two alike. */
+const { setTimeout: startTimer, performance: clock } = globalThis
+const { setImmediate } = globalThis as { setImmediate?: typeof setTimeout }
+
+/**
+ * How many transitions can start, while another is suspended, without having to wait for it. Before
+ * 19.3 React renders all pending transitions as one. Since then it hands out ten lanes in turn, of
+ * which the app needs some too.
+ */
+export const SPARE_TRANSITIONS: number = /* @__PURE__ */ /^19\.[0-2]\./.test(version) ? 0 : 3
+
+/** Whether tests drive React through `act`, which renders at once, in one piece, and when it likes. */
+export function isActing(): boolean {
+  return !!(globalThis as { IS_REACT_ACT_ENVIRONMENT?: boolean }).IS_REACT_ACT_ENVIRONMENT
+}
+
+/** The click that caused this render, if one did. React renders for it before the event ends. */
+export function currentClick(): Event | undefined {
+  return globalThis.event?.type === 'click' ? globalThis.event : undefined
+}
+
+/**
+ * Whether a field or a toggle is handling an event. When that ends, React puts a controlled field
+ * back to its rendered value, so a change that is not rendered by then is lost.
+ */
+export function isEditing(): boolean {
+  return !!(globalThis.event?.target as Element | undefined)?.closest?.(
+    'input,textarea,select,[contenteditable],[aria-checked],[aria-pressed]',
+  )
+}
+
+/**
+ * `useReducer`, which calls `onBlocked` if an update must wait for an async action. React ties every
+ * transition to a pending action, and suspends the render at the reducer until that has ended.
+ */
+export function useTransitionReducer<State, Action>(
+  reducer: (state: State | undefined, action: Action) => State | undefined,
+  onBlocked: () => void,
+): [State | undefined, (action: Action) => void] {
+  try {
+    return useReducer(reducer, undefined)
+  } catch (suspension) {
+    soon(onBlocked)
+    throw suspension
+  }
+}
+
+/**
+ * Runs `action` once React would take down a fallback shown at `since`. A failure thrown sooner may
+ * or may not have reached its boundary, so the next render could not tell whether it is a reset.
+ */
+export function afterFallback(since: number, action: () => void): void {
+  const left = since + FALLBACK_THROTTLE - performance.now()
+  if (left <= 0 || isActing() || !hasUser()) action()
+  else startTimer(action, left)
+}
+
+/** Waits in the queue that React's scheduler uses, which depends on what the host has. */
+function nextTask(resolve: (value?: unknown) => void): void {
+  if (setImmediate) setImmediate(resolve)
+  else if (globalThis.MessageChannel) {
+    const { port1, port2 } = new MessageChannel()
+    port1.onmessage = () => resolve(port1.close())
+    port2.postMessage(0)
+  } else startTimer(resolve)
+}
+
+/**
+ * Resolves with `true` once React has no render under way, or with `false` once that is no longer
+ * wanted. React has no API for it. But while it has work, it takes a turn between any two tasks of
+ * ours, and a turn lasts a whole time slice unless the render ends. So three short gaps in a row
+ * show that it has none.
+ */
+export async function untilIdle(isWanted: () => boolean = () => true): Promise<boolean> {
+  for (let short = isActing() ? 3 : 0; short < 3 && isWanted();) {
+    const since = clock.now()
+    await new Promise(nextTask)
+    short = clock.now() - since < TIME_SLICE ? short + 1 : 0
+  }
+  return isWanted()
+}

@@ -1,0 +1,297 @@
+import { effect, untracked } from '@preact/signals-core'
+import type { TransitionStartFunction } from 'react'
+import { mute } from '../../core/cells/transaction.js'
+import { revalidate } from '../../core/requests/request.js'
+import { noop, soon } from '../../core/support/util.js'
+import { createActions, type QueryActions } from '../../signals/consumers/actions.js'
+import { activate, type KeyDemand } from '../../signals/consumers/key-consumers.js'
+import type { Shown } from '../../signals/views/shown.js'
+import type { HookOptions } from '../context.js'
+import { countRetry, isBackingOff, thrownFailures } from './backoff.js'
+import { BITS, differ, type Field } from './fields.js'
+import { ALLOWED_RETRIES, type KeyView, type Snapshot } from './key-view.js'
+import { loadsOf, type SuspendedLoad } from './suspended-loads.js'
+import { pendingOn, publish, type Reader, type Update } from './updates.js'
+
+/** The version of a render that keeps old data on screen. */
+export const KEPT = -1
+
+/** One hook's tie to one key, through React's phases: it loads, subscribes and lets go. */
+export class Subscriber<View extends KeyView = KeyView> implements Reader {
+  readonly view: View
+  readonly actions: QueryActions
+  readonly dispatch: Reader['dispatch']
+  update: Update | undefined
+  isScheduled = false
+  isLeading = false
+  isVisible = false
+  /** What the last render had to wait for. */
+  load: SuspendedLoad | undefined
+  /** Some render has had to wait. */
+  hasWaited = false
+  /** The fields that the component has read. Only a change in one of them needs a render. */
+  fields = BITS.epoch
+  /** For a selector: whether this data would leave the screen as it is. */
+  isSameData: ((data: Shown) => boolean) | undefined
+  /** For a hook with several keys: the subscribers that share its reducer. */
+  siblings: readonly Subscriber[] | undefined
+
+  #version = 0
+  /** The snapshot that `#version` stands for. */
+  #counted: Snapshot | undefined
+  #rendered: Snapshot | undefined
+  #committed: Snapshot | undefined
+  #committedVersion = 0
+  /** The data when this last heard of a change. */
+  #heard: Shown | undefined
+  #isHydrating = false
+  /** The next subscription need not query, as the key has just been loaded for it. */
+  #isAnswered = false
+  #isSubscribed = false
+  #notify: (() => void) | undefined
+  #demand: KeyDemand | undefined
+  #stopClock: (() => void) | undefined
+  #startTransition: TransitionStartFunction | undefined
+  #endTransition: (() => void) | undefined
+
+  constructor(view: View, dispatch: Reader['dispatch']) {
+    this.view = view
+    this.dispatch = dispatch
+    this.actions = createActions(view.store, view)
+  }
+
+  /** For `useSyncExternalStore`. The key is in active use while subscribed. */
+  readonly subscribe = (notify: () => void): (() => void) => {
+    const { view } = this
+    const { cell } = view
+    if (cell && view.mode !== 'watch') this.#activate()
+    this.#isAnswered = false
+    this.#isSubscribed = true
+    this.#notify = notify
+    const unwrapping = cell?.entry.adopting?.promise
+    if (unwrapping) void unwrapping.catch(noop).then(() => (this.#started(), this.changed()))
+    else this.#started()
+    this.#heard = view.read().data
+    // What `subscribe` does, but with no closure made on each change.
+    const stopWatching = effect(() => (cell?.source.value, untracked(this.changed)))
+    this.#watchClock()
+    this.#releaseLoad()
+
+    return () => {
+      stopWatching()
+      this.#stopClock?.()
+      this.#demand?.leave(view)
+      this.#demand = this.#stopClock = undefined
+      this.#isSubscribed = false
+      this.#syncTransition()
+      // StrictMode subscribes again at once, which is no new mount. `<Activity>` does so later.
+      this.#isAnswered = true
+      soon(() => (this.#isAnswered = false))
+    }
+  }
+
+  /** For `useSyncExternalStore`: a number that changes when a field that was read does. */
+  readonly getVersion = (): number => {
+    const before = this.#counted
+    const now = (this.#counted = this.view.read())
+    if (before && before !== now) {
+      const isSameData =
+        now.data && this.#version === this.#committedVersion && this.isSameData?.(now.data)
+      if (differ(before, now, isSameData ? BITS.epoch : this.fields)) this.#version++
+    }
+    return this.#version
+  }
+
+  /** The same number as in the browser, since a needless update would upset unhydrated children. */
+  readonly getServerVersion = (): number => {
+    this.#isHydrating = true
+    return this.#version
+  }
+
+  /** Tells React of a change: new data in the background, and flags alone at once. */
+  readonly changed = (): void => {
+    const { view } = this
+    const oldData = this.#heard
+    const { data, epoch } = view.read()
+    this.#heard = data
+    this.#syncTransition()
+    if (this.getVersion() === this.#committedVersion) return
+
+    const { update } = pendingOn(this)
+    const wasCleared = epoch !== this.#committed?.epoch
+    if (data !== oldData || wasCleared) {
+      // React would render the transitions of one reducer together, so this one would wait too.
+      const isBlocked = this.siblings?.some(
+        (other) => other.update?.phase === 'waiting' && other.update !== update,
+      )
+      publish(this, oldData, wasCleared || view.options.transition === false || !!isBlocked)
+    } else if (update) update.add(this)
+    else this.catchUp()
+  }
+
+  catchUp(ifPending?: boolean): void {
+    if (ifPending && !(this.fields & (BITS.isPending | BITS.isLoadingMore))) return
+    if (this.getVersion() !== this.#committedVersion) this.#notify?.()
+  }
+
+  /** The snapshot for a render. Starts the load that a suspending hook needs, and sets `load`. */
+  render(options: HookOptions, keeps: boolean): Snapshot {
+    const { view } = this
+    const { cell, store, key } = view
+    const served =
+      this.#isHydrating && cell
+        ? (options.serverState?.(store, key!) ?? store.serverState?.(key!, view.mode === 'suspend'))
+        : undefined
+    if (this.#isHydrating) view.read()
+    this.#isHydrating = false
+    if (served?.data) {
+      view.isReady = true
+      view.latest = undefined
+      this.#isAnswered = !store.epoch
+      // The HTML predates every `clear`: match it once, then drop it as a mounted hook would have.
+      if (store.epoch) view.epoch = -1
+    }
+    if (!view.isReady) {
+      const load = mute(store, () => loadsOf(store).acquire(cell!, options, view.wasCleared))
+      this.load = load
+      if (load) this.hasWaited = true
+      if (load && !this.#isSubscribed) this.#isAnswered = true
+      view.isReady = !load || (!!load.isSettled && !load.failure)
+      view.latest = undefined
+    }
+    this.#counted = served ? view.describe(served, true) : view.read()
+    const snapshot = (this.#rendered = keeps && !served ? this.#kept() : this.#counted)
+    const { failure } = snapshot
+    if (failure) soon(() => this.#committed?.failure === failure || thrownFailures.add(failure))
+    return snapshot
+  }
+
+  /** Takes note of a render that has committed, until the result is called. */
+  commit(
+    snapshot: Snapshot,
+    version: number,
+    options: HookOptions,
+    startTransition: TransitionStartFunction | undefined,
+  ): () => void {
+    const { view, load } = this
+    const last = view.options
+    view.options = options
+    if (options.refetchInterval !== last.refetchInterval) this.#demand?.schedule()
+    if (options.tags !== last.tags) this.#demand?.tag(options)
+    this.isVisible = true
+    this.#committed = snapshot
+    this.#committedVersion = version
+    this.#startTransition = startTransition
+    this.#syncTransition()
+    this.#releaseLoad()
+
+    const { update } = pendingOn(this)
+    if (update && version === KEPT) update.add(this)
+    else if (update && update.phase !== 'scheduled') update.finish()
+    // An `<Activity>` subscribes again only after it is painted, too late for data that was cleared.
+    if (!this.#isSubscribed && this.#notify) this.catchUp()
+    // With `keepPrevious` nothing has suspended, so React will not know when the load ends.
+    if (!view.isReady) void load?.promise.then(() => this.load === load && this.#loaded(load))
+    return this.#hide
+  }
+
+  /** Wraps a hook's result, so that reading a field tracks it. */
+  tracked<Result extends object>(result: Result): Result {
+    return new Proxy<Result>(result, this)
+  }
+
+  /** The trap of those proxies. One handler serves them all, as each render makes a new one. */
+  get(result: object, name: PropertyKey): unknown {
+    const values = result as Record<PropertyKey, unknown>
+    const field = name as Field
+    if (BITS[field] & ~this.fields && name in result) {
+      this.fields |= BITS[field]
+      if (field === 'isExpired') this.view.isTimed = true
+      if (this.#isSubscribed) {
+        // First read in an event handler, perhaps: nothing has been keeping it up to date.
+        const rendered = this.#rendered!
+        const now = this.update?.phase === 'waiting' ? this.#kept() : this.view.read()
+        const isStale = now[field] !== rendered[field]
+        if (isStale) values[name] = field === 'data' ? now.data?.value : now[field]
+        soon(() => {
+          if (isStale) this.#version++
+          this.#watchClock()
+          this.changed()
+        })
+      }
+    }
+    return values[name]
+  }
+
+  readonly #hide = (): void => {
+    const { update } = this
+    this.isVisible = false
+    if (update) soon(() => update.finishIfUnseen())
+  }
+
+  /** A hook that mounts meanwhile joins the others on the old data, unless it loaded the new. */
+  #kept(): Snapshot {
+    const { view } = this
+    const onScreen = this.#committed ?? view.read()
+    if (!this.#committed && this.hasWaited) return onScreen
+    return view.keep(onScreen, pendingOn(this).oldData)
+  }
+
+  #activate(): void {
+    const { view } = this
+    const { entry } = view.cell!
+    const { data, failure } = entry.state
+    this.#demand = activate(entry, view)
+    // A render in a hidden `<Activity>` may have got its answer long before it is shown.
+    if (this.#isAnswered && !this.load?.isAbandoned && !data?.invalidated) return
+    const isSkipped = failure && failure === view.oldFailure
+    if (!isSkipped && isBackingOff(failure, ALLOWED_RETRIES)) return
+    // A suspending hook has dealt with `fresh` while rendering.
+    void this.#demand.load(view.options, view.mode === 'load' ? undefined : false)
+    if (isSkipped) void revalidate(entry, view.options)
+    countRetry(entry)
+  }
+
+  #started(): void {
+    const { view } = this
+    view.isStarting = false
+    if (view.latest?.isLoading) view.latest = undefined
+  }
+
+  /** An answer arrives like any new data. For anything else, the render has to look at the load. */
+  #loaded({ isSettled, failure, epoch }: SuspendedLoad): void {
+    const { view } = this
+    if (isSettled && !failure && epoch === view.store.epoch && view.cell!.entry.state.data) {
+      view.isReady = true
+      view.latest = undefined
+    } else this.#version++
+    this.changed()
+  }
+
+  /** The expiry timer runs only for hooks that read `isExpired`. */
+  #watchClock(): void {
+    if (this.#isSubscribed && this.view.isTimed) {
+      this.#stopClock ??= this.view.cell?.isExpired.subscribe(this.changed)
+    }
+  }
+
+  /** Once we watch the cell ourselves, the load has done its job. */
+  #releaseLoad(): void {
+    if (!this.load || !this.view.isReady || !this.#isSubscribed) return
+    loadsOf(this.view.store).release(this.load)
+    this.load = undefined
+  }
+
+  /** Keeps an enclosing `QueryTransition` pending for as long as the key is busy. */
+  #syncTransition(): void {
+    if (!this.#startTransition && !this.#endTransition) return
+    const { isRefetching, isMutating } = this.view.read()
+    if (!this.#demand || !(isRefetching || isMutating)) {
+      this.#endTransition?.()
+      this.#endTransition = undefined
+    } else if (!this.#endTransition) {
+      const ended = new Promise<void>((resolve) => (this.#endTransition = resolve))
+      this.#startTransition!(() => ended)
+    }
+  }
+}

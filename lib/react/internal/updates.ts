@@ -1,0 +1,189 @@
+// How a change of data reaches React. Any render reads the newest state, but the hooks ask for their
+// render in a transition, so that the old page stays up if a child suspends on the new data:
+//
+//     usually            write | background render (new) | commit
+//     another render     write | urgent render (new) | the other hooks follow before the paint
+//     a child suspends   write | background render (new) | urgent renders (old)... | commit (new)
+import { startTransition } from 'react'
+import type { Entry } from '../../core/cells/entry.js'
+import { soon } from '../../core/support/util.js'
+import type { Shown } from '../../signals/views/shown.js'
+import type { KeyView } from './key-view.js'
+import { isActing, isEditing, SPARE_TRANSITIONS, untilIdle } from './react-timing.js'
+import { loadsOf } from './suspended-loads.js'
+
+/** A background render that others keep interrupting becomes urgent after this many milliseconds. */
+const LONGEST_WAIT = 1000
+
+/** A hook, as an update sees it. */
+export interface Reader {
+  readonly view: KeyView
+  /** The update that it waits for. */
+  update: Update | undefined
+  /** It has asked for a background render, unlike a reader that only follows the others. */
+  isScheduled: boolean
+  /** It is part of every background render, so any other render of it shows that none is under way. */
+  isLeading: boolean
+  /** It is mounted, and not hidden by a fallback or an `<Activity>`. */
+  isVisible: boolean
+  /** Dispatches to `reduceUpdate`. */
+  readonly dispatch: (reader: Reader) => void
+  /** Renders urgently if the screen is behind; with `ifPending`, only if it would then say so. */
+  catchUp(ifPending?: boolean): void
+}
+
+/** Kept on the entry, as thousands of `WeakMap` entries slow the garbage collector down. */
+interface KeyUpdate {
+  update?: Update | undefined
+  /** The data on screen until then. */
+  oldData?: Shown | undefined
+}
+
+/** The pending update of a reader's key. */
+export function pendingOn({ view }: Reader): KeyUpdate {
+  return (view.cell?.entry as (Entry & KeyUpdate) | undefined) ?? {}
+}
+
+/** The updates whose background render has suspended. */
+const suspended = /* @__PURE__ */ new Set<Update>()
+
+/** The changes of one run of synchronous code, and later ones of the same keys. They show together. */
+export class Update {
+  phase: 'scheduled' | 'rendering' | 'waiting' | 'done' = 'scheduled'
+  /** A hook outside it was rendered with its data, so that render may depend on the new data. */
+  isExposed = false
+  readonly readers: Reader[] = []
+  #deadline = Infinity
+  #watcher: object | undefined
+
+  /** Makes a reader wait for this update. */
+  add(reader: Reader): void {
+    if (reader.update !== this) this.readers.push(reader)
+    pendingOn(reader).update = reader.update = this
+  }
+
+  /** Asks again for every background render, which makes React do them all in one. */
+  reschedule(): void {
+    this.phase = 'scheduled'
+    this.#watcher = undefined
+    for (const reader of this.readers) if (reader.isScheduled) schedule(reader)
+  }
+
+  /** Ends the update. The readers that are behind render urgently, at once if `isUrgent`. */
+  finish(isUrgent?: boolean): void {
+    if (this.phase === 'done') return
+    this.phase = 'done'
+    suspended.delete(this)
+    const readers = this.readers.splice(0)
+    for (const reader of readers) {
+      const pending = pendingOn(reader)
+      pending.update = pending.oldData = reader.update = undefined
+      reader.isScheduled = reader.isLeading = false
+    }
+    const catchUp = (): void => readers.forEach((reader) => reader.update ?? reader.catchUp())
+    if (isUrgent) catchUp()
+    else soon(catchUp)
+  }
+
+  /** Ends the update if no reader is left whose commit would. */
+  finishIfUnseen(): void {
+    if (!this.readers.some((reader) => reader.isScheduled && reader.isVisible)) this.finish(true)
+  }
+
+  /** Finds out what became of the background render, if React goes idle without committing it. */
+  watch(): void {
+    const watcher = (this.#watcher = {})
+    const isLatest = (): boolean => this.#watcher === watcher && this.phase !== 'done'
+    if (this.phase === 'scheduled') {
+      this.#deadline = Math.min(this.#deadline, performance.now() + LONGEST_WAIT)
+    }
+    void untilIdle(() => isLatest() && performance.now() < this.#deadline).then((isIdle) => {
+      if (!isLatest()) return
+      // If it never reached a reader, something above them waits, such as an async action.
+      if (!isIdle || this.phase === 'scheduled') return this.finish(true)
+      this.phase = 'waiting'
+      this.#deadline = Infinity
+      suspended.add(this)
+      for (const reader of this.readers) reader.catchUp(true)
+    })
+  }
+}
+
+/** The state of a hook's reducer: it is a pending update only in that update's background render. */
+export function reduceUpdate(last: Update | undefined, reader: Reader): Update | undefined {
+  return reader.update ?? last
+}
+
+function schedule(reader: Reader): void {
+  reader.isScheduled = true
+  startTransition(() => reader.dispatch(reader))
+}
+
+/** The update that gathers the changes of this run of synchronous code. */
+let current: { readonly update: Update; readonly isNew: boolean; isUrgent: boolean } | undefined
+/** How many updates in a row have begun while another key's render was suspended. */
+let updatesBesideSuspense = 0
+
+function begin({ view }: Reader, earlier: Update | undefined): NonNullable<typeof current> {
+  const update = earlier ?? new Update()
+  const mayBeBlocked =
+    !suspended.has(update) && (suspended.size > 0 || loadsOf(view.store).isPendingBesides(view.key))
+  updatesBesideSuspense = mayBeBlocked ? updatesBesideSuspense + 1 : 0
+  const isUrgent = isEditing() || updatesBesideSuspense > SPARE_TRANSITIONS
+  update.reschedule()
+  soon(() => {
+    current = undefined
+    update.finishIfUnseen()
+    // `act` renders when it likes, so there React's silence proves nothing.
+    if (!isActing()) update.watch()
+  })
+  return { update, isNew: !earlier, isUrgent }
+}
+
+/** Brings new data to a reader, in place of `oldData`. One urgent reader makes all the others so. */
+export function publish(reader: Reader, oldData: Shown | undefined, isUrgent: boolean): void {
+  const pending = pendingOn(reader)
+  const earlier = pending.update
+  if (!current || (!current.isUrgent && current.update.phase !== 'scheduled')) {
+    current = begin(reader, earlier)
+  }
+  const { update, isNew } = current
+  if ((current.isUrgent ||= isUrgent)) {
+    update.finish(true)
+    earlier?.finish(true)
+    return reader.catchUp()
+  }
+
+  if (!earlier) pending.oldData = oldData?.view === reader.view ? oldData : undefined
+  else if (earlier !== update) {
+    for (const other of earlier.readers.splice(0)) {
+      update.add(other)
+      other.isLeading = false
+      if (other.isScheduled) schedule(other)
+    }
+    earlier.finish()
+  }
+  update.add(reader)
+  if (!reader.isVisible) return
+  reader.isLeading ||= isNew
+  schedule(reader)
+}
+
+/**
+ * Call it as a reader starts to render, with the state of its reducer. Returns whether this render
+ * must keep the old data, because the background render has tried the new and is waiting.
+ */
+export function mustKeep(reader: Reader, reduced: Update | undefined): boolean {
+  const { update } = pendingOn(reader)
+  if (!update) return false
+  if (reduced && reduced.phase !== 'done') {
+    if (update.phase !== 'rendering') {
+      update.phase = 'rendering'
+      update.watch()
+    }
+  } else if (update.phase === 'scheduled') {
+    update.isExposed = true
+    soon(() => update.phase === 'scheduled' && update.finish(true))
+  } else if (reader.isLeading) update.phase = 'waiting'
+  return update.phase === 'waiting' && (reader.isScheduled || !update.isExposed)
+}

@@ -1,0 +1,96 @@
+import { use, useContext, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
+import {
+  TransitionContext,
+  useHookOptions,
+  type HookOptions,
+  type QueryTransitionContextValue,
+} from '../context.js'
+import { KeyView, type Mode, type Snapshot } from './key-view.js'
+import { useTransitionReducer } from './react-timing.js'
+import { KEPT, Subscriber } from './subscriber.js'
+import { loadsOf, markFulfilled } from './suspended-loads.js'
+import { mustKeep, pendingOn, reduceUpdate } from './updates.js'
+
+/** Given to `use` when there is nothing to wait for, as React expects it of a render that has called it before. */
+export const FULFILLED: Promise<unknown> = /* @__PURE__ */ markFulfilled(
+  /* @__PURE__ */ Promise.resolve(),
+)
+
+declare const process: { env: { NODE_ENV?: string } }
+
+let isDevelopment = false
+try {
+  if (process.env.NODE_ENV !== 'production') isDevelopment = true
+} catch {
+  // A page with no bundler has no `process`.
+}
+
+/** One render of a hook on one key. */
+export interface Subscription<View extends KeyView = KeyView> {
+  readonly subscriber: Subscriber<View>
+  readonly snapshot: Snapshot
+  /** The snapshot's, or that of an enclosing `QueryTransition`. */
+  readonly isPending: boolean
+}
+
+/** The enclosing `QueryTransition`, if there is one and the hook takes part in it. */
+export function useEnclosingTransition(
+  settings: HookOptions,
+): QueryTransitionContextValue | undefined {
+  const transition = useContext(TransitionContext)
+  return transition.startTransition && !settings.ignoreTransitionContext ? transition : undefined
+}
+
+/** The version for a render that keeps the old data: it changes only when the update ends. */
+export function keptVersion(subscriber: Subscriber): number {
+  return pendingOn(subscriber).update ? KEPT : subscriber.getVersion()
+}
+
+/** Throws the failure of the load that a subscriber waited for, if it failed. */
+export function throwIfFailed({ load, view }: Subscriber): void {
+  if (load?.failure) loadsOf(view.store).rethrow(load.failure)
+}
+
+/** Subscribes to a key, and in `'suspend'` mode waits until there is something to show. */
+export function useSubscriber<View extends KeyView = KeyView>(
+  key: string | null,
+  options: object | undefined,
+  mode: Mode,
+  View = KeyView as new (...args: ConstructorParameters<typeof KeyView>) => View,
+): Subscription<View> {
+  const settings = useHookOptions(options)
+  const transition = useEnclosingTransition(settings)
+  const committed = useRef<Subscriber>(undefined)
+  const [reduced, dispatch] = useTransitionReducer(reduceUpdate, () =>
+    committed.current?.update?.finish(true),
+  )
+  const subscriber = useMemo(
+    () => new Subscriber(new View(key, mode, settings, committed.current?.view), dispatch),
+    [settings.query, key],
+  )
+  const keeps = mustKeep(subscriber, reduced)
+  const version = useSyncExternalStore(
+    subscriber.subscribe,
+    keeps ? () => keptVersion(subscriber) : subscriber.getVersion,
+    subscriber.getServerVersion,
+  )
+
+  const snapshot = subscriber.render(settings, keeps)
+  // `use` is felt in a list of thousands of rows. But React warns of a mount that has suspended
+  // and then ends without it, and a new subscriber cannot know of that earlier attempt.
+  if (subscriber.hasWaited || isDevelopment) {
+    const { load } = subscriber
+    // With `keepPrevious` there is data to show while the load is pending.
+    const promise = load && (load.isSettled || !snapshot.data) ? load.promise : FULFILLED
+    use(promise)
+    throwIfFailed(subscriber)
+    // React replays a render with the promise that it used before, which a retry may have replaced.
+    if (load && !snapshot.data) use(promise)
+  }
+
+  useLayoutEffect(() => {
+    committed.current = subscriber
+    return subscriber.commit(snapshot, version, settings, transition?.startTransition)
+  })
+  return { subscriber, snapshot, isPending: !!(transition ?? snapshot).isPending }
+}
