@@ -40,6 +40,11 @@ async function show(readers) {
     ...app,
     write: () => app.query.mutate('a', 'two'),
     release: () => step(() => wait.resolve()),
+    open: (content) =>
+      flushSync(() => {
+        for (const setRound of setters) setRound((round) => round + 1)
+        outlet.mock.lastCall[0](content)
+      }),
     /** As a click might: renders the readers again, and puts `content` up in a transition. */
     navigate: (content) =>
       flushSync(() => {
@@ -53,17 +58,33 @@ describe.each([1, 3])('%i readers whose children suspend on new data', (count) =
   driveWith('scheduler')
 
   // Older versions of React render all pending transitions as one.
-  test.runIf(isAtLeast(3)).each([
-    ['before', (app) => app.write().then(() => Promise.resolve())],
-    ['after', (app) => step(app.write)],
-  ])('hold up no transition that starts %s React has tried that data', async (_, write) => {
+  test.runIf(isAtLeast(3))('hold up no transition once React has tried that data', async () => {
     const app = await show(count)
-    await write(app)
+    await step(app.write)
     await step(() => app.navigate('!'))
     expect(app.text()).toBe(`${'one'.repeat(count)}!`)
     await app.release()
     await app.shows(`${'two'.repeat(count)}!`)
     expect(app.history).toHaveLength(3)
+  })
+
+  test('show the new data if something renders them before React has tried it', async () => {
+    const app = await show(count)
+    await app.write()
+    await step(() => app.navigate('!'))
+    expect(app.text()).toBe('loading')
+    await app.release()
+    await app.shows(`${'two'.repeat(count)}!`)
+  })
+
+  test('agree with a reader that mounts meanwhile', async () => {
+    const app = await show(count)
+    await step(app.write)
+    await step(() => app.open(<Data />))
+    expect(app.text()).toBe('one'.repeat(count + 1))
+    await app.release()
+    await app.shows('two'.repeat(count + 1))
+    expect(app.painted.filter((text) => /loading|onetwo|twoone/.test(text))).toEqual([])
   })
 
   test('get no fallback when another mounts in a slow transition', async () => {

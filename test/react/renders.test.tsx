@@ -42,16 +42,13 @@ async function show(ui, options) {
 }
 
 describeBoth('renders', () => {
-  test.each([
-    [true, 2],
-    [false, 1],
-  ])('with transition %s, new data costs %i', async (transition, count) => {
+  test.each([true, false])('with transition %s, new data costs one', async (transition) => {
     const spy = vi.fn()
     const app = await show(<Data onRender={spy} transition={transition} />)
     expect(spy).toHaveBeenCalledTimes(1)
     await step(() => app.query.mutate('a', 'two'))
     await app.shows('two')
-    expect(spy).toHaveBeenCalledTimes(1 + count)
+    expect(spy).toHaveBeenCalledTimes(2)
   })
 
   test('a change to a cached key costs one', async () => {

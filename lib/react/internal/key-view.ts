@@ -11,6 +11,9 @@ export const ALLOWED_RETRIES = 3
 /** How a hook uses its key: it waits for a value, or loads one without waiting, or only looks. */
 export type Mode = 'suspend' | 'load' | 'watch'
 
+/** Marks a render that makes or must match the server's HTML. */
+export type Hydration = 'hydrating' | 'served'
+
 /** The state of a key's value and requests. */
 export interface Status {
   /** When the value expires. Without a value, a Date in the past. */
@@ -96,8 +99,8 @@ export class KeyView {
     return this.latest
   }
 
-  /** The snapshot of a state. One that `isServed` is the state in the server's HTML. */
-  describe(state: State, isServed?: boolean): Snapshot {
+  /** The snapshot of a state. While React hydrates, a `served` state is the one in the HTML. */
+  describe(state: State, hydration?: Hydration): Snapshot {
     const { data, request } = state
     const mayLoad = !this.isReady || (!!this.cell && (!!request || this.isStarting))
     const shown = (this.#data = show(this, this.isReady ? state : EMPTY, mayLoad, this.#data))
@@ -113,7 +116,7 @@ export class KeyView {
       failure,
       expiresAt: this.#expiresAt,
       // The server and the browser must agree, so neither asks its clock.
-      isExpired: isServed && data ? data.expiresAt <= data.updatedAt : isExpired(data),
+      isExpired: hydration === 'served' && data ? data.expiresAt <= data.updatedAt : isExpired(data),
       isRefetching: !!request,
       isMutating: state.mutations.length > 0,
       epoch: this.epoch,
@@ -122,8 +125,9 @@ export class KeyView {
 
   /** What to show while the new data waits in the background. `data` is what other hooks show. */
   keep(onScreen: Snapshot, data: Shown | undefined): Snapshot {
-    const isOwn = onScreen.data?.view === this
-    return { ...onScreen, data: (isOwn && data) || onScreen.data, isPending: true }
+    // A list of pages is no value of this key, and neither is what `keepPrevious` shows.
+    const fits = onScreen.data?.view === this && data?.view.constructor === KeyView
+    return { ...onScreen, data: fits ? data : onScreen.data, isPending: true }
   }
 
   /**

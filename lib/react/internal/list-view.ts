@@ -5,7 +5,7 @@ import { read } from '../../core/requests/read.js'
 import { quietly } from '../../core/support/util.js'
 import type { PagesOwner, Shown as Pages } from '../../signals/pages/page-chain.js'
 import { PageList } from '../../signals/pages/page-list.js'
-import { KeyView, type Snapshot } from './key-view.js'
+import { KeyView, type Hydration, type Snapshot } from './key-view.js'
 
 /** A list at one moment. */
 interface ListState {
@@ -57,7 +57,7 @@ export class ListView extends KeyView {
     return super.read()
   }
 
-  override describe(state: State, isServed?: boolean): Snapshot {
+  override describe(state: State, hydration?: Hydration): Snapshot {
     const first = visible(state)
     if (!this.isReady || this.#listEpoch !== this.epoch) this.#list = undefined
     if (this.isReady && first) this.#list ??= this.#createList()
@@ -67,7 +67,7 @@ export class ListView extends KeyView {
     const count = pages?.pages.length
     const isFirstAlone = (one?: Pages): boolean =>
       one?.pages.length === 1 && Object.is(one.pages[0], first?.value)
-    if (first && (!count || (isServed && !isFirstAlone(pages)))) {
+    if (first && (!count || (hydration && !isFirstAlone(pages)))) {
       if (!isFirstAlone(this.#firstPage)) {
         this.#firstPage = { keys: [this.key!], confirmed: [first.value], pages: [first.value] }
       }

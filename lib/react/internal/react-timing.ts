@@ -18,6 +18,9 @@ const { setImmediate } = globalThis as { setImmediate?: typeof setTimeout }
  */
 export const SPARE_TRANSITIONS: number = /* @__PURE__ */ /^19\.[0-2]\./.test(version) ? 0 : 3
 
+/** Counts the renders of hooks. */
+let renders = 0
+
 /** Whether tests drive React through `act`, which renders at once, in one piece, and when it likes. */
 export function isActing(): boolean {
   return !!(globalThis as { IS_REACT_ACT_ENVIRONMENT?: boolean }).IS_REACT_ACT_ENVIRONMENT
@@ -46,6 +49,7 @@ export function useTransitionReducer<State, Action>(
   reducer: (state: State | undefined, action: Action) => State | undefined,
   onBlocked: () => void,
 ): [State | undefined, (action: Action) => void] {
+  renders++
   try {
     return useReducer(reducer, undefined)
   } catch (suspension) {
@@ -77,14 +81,15 @@ function nextTask(resolve: (value?: unknown) => void): void {
 /**
  * Resolves with `true` once React has no render under way, or with `false` once that is no longer
  * wanted. React has no API for it. But while it has work, it takes a turn between any two tasks of
- * ours, and a turn lasts a whole time slice unless the render ends. So three short gaps in a row
- * show that it has none.
+ * ours, and a turn lasts a whole time slice unless the render ends or suspends. So three short gaps
+ * in a row, in which no hook renders, show that it has none.
  */
 export async function untilIdle(isWanted: () => boolean = () => true): Promise<boolean> {
   for (let short = isActing() ? 3 : 0; short < 3 && isWanted();) {
     const since = clock.now()
+    const before = renders
     await new Promise(nextTask)
-    short = clock.now() - since < TIME_SLICE ? short + 1 : 0
+    short = clock.now() - since < TIME_SLICE && renders === before ? short + 1 : 0
   }
   return isWanted()
 }

@@ -129,6 +129,11 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
     else this.catchUp()
   }
 
+  rerender(): void {
+    this.#version++
+    this.catchUp()
+  }
+
   catchUp(ifPending?: boolean): void {
     if (ifPending && !(this.fields & (BITS.isPending | BITS.isLoadingMore))) return
     if (this.getVersion() !== this.#committedVersion) this.#notify?.()
@@ -138,11 +143,10 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
   render(options: HookOptions, keeps: boolean): Snapshot {
     const { view } = this
     const { cell, store, key } = view
-    const served =
-      this.#isHydrating && cell
+    const isHydrating = this.#isHydrating && cell
+    const served = isHydrating
         ? (options.serverState?.(store, key!) ?? store.serverState?.(key!, view.mode === 'suspend'))
         : undefined
-    if (this.#isHydrating) view.read()
     this.#isHydrating = false
     if (served?.data) {
       view.isReady = true
@@ -159,8 +163,10 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
       view.isReady = !load || (!!load.isSettled && !load.failure)
       view.latest = undefined
     }
-    this.#counted = served ? view.describe(served, true) : view.read()
-    const snapshot = (this.#rendered = keeps && !served ? this.#kept() : this.#counted)
+    this.#counted = isHydrating
+      ? view.describe(served ?? cell.entry.state, served ? 'served' : 'hydrating')
+      : view.read()
+    const snapshot = (this.#rendered = keeps && !isHydrating ? this.#kept() : this.#counted)
     const { failure } = snapshot
     if (failure) soon(() => this.#committed?.failure === failure || thrownFailures.add(failure))
     return snapshot
@@ -186,8 +192,8 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
     this.#releaseLoad()
 
     const { update } = pendingOn(this)
-    if (update && version === KEPT) update.add(this)
-    else if (update && update.phase !== 'scheduled') update.finish()
+    if (version === KEPT) update?.add(this)
+    else update?.committed(this)
     // An `<Activity>` subscribes again only after it is painted, too late for data that was cleared.
     if (!this.#isSubscribed && this.#notify) this.catchUp()
     // With `keepPrevious` nothing has suspended, so React will not know when the load ends.

@@ -30,6 +30,8 @@ export interface Reader {
   readonly dispatch: (reader: Reader) => void
   /** Renders urgently if the screen is behind; with `ifPending`, only if it would then say so. */
   catchUp(ifPending?: boolean): void
+  /** Renders urgently in any case. */
+  rerender(): void
 }
 
 /** Kept on the entry, as thousands of `WeakMap` entries slow the garbage collector down. */
@@ -83,6 +85,19 @@ export class Update {
     const catchUp = (): void => readers.forEach((reader) => reader.update ?? reader.catchUp())
     if (isUrgent) catchUp()
     else soon(catchUp)
+  }
+
+  /** A reader has committed the new data, so the others must too. */
+  committed(reader: Reader): void {
+    if (this.phase === 'scheduled') return
+    if (reader.isScheduled || this.isExposed || !suspended.has(this)) return this.finish()
+    // A newcomer cannot tell another attempt at the background render from a different render. If
+    // it turns out to have committed alone, it goes back to the old data before the paint.
+    soon(() => {
+      if (this.phase === 'done' || this.phase === 'scheduled') return
+      this.phase = 'waiting'
+      reader.rerender()
+    })
   }
 
   /** Ends the update if no reader is left whose commit would. */
