@@ -1,13 +1,14 @@
 import { useContext, useMemo, useState, useSyncExternalStore, type ReactNode } from 'react'
+import type { State } from '../../core/cells/state.js'
 import { storeOf, type Store } from '../../core/cells/store.js'
 import { mute } from '../../core/cells/transaction.js'
 import { noop } from '../../core/support/util.js'
+import { arrivalOnServer, LONGEST_TRANSIT, type Arrival } from '../../ssr/arrival.js'
 import { checkState, type DehydratedState } from '../../ssr/format.js'
+import { htmlState, keepForHydration } from '../../ssr/html-state.js'
+import { receivePending } from '../../ssr/pending.js'
 import { receiverOf } from '../../ssr/receiver.js'
-import { remember } from '../../ssr/remember.js'
-import { servedState } from '../../ssr/served.js'
 import { Context, useQueryInstance, type ContextValue, type QueryInstance } from '../context.js'
-import type { Served } from '../context.js'
 
 /** The props of `QueryHydration`. */
 export interface QueryHydrationProps extends QueryInstance {
