@@ -38,7 +38,10 @@ function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
 }
 
 /** Joint promises, kept beside one of their parts so that each retry of a render gets the same one. */
-const joints = /* @__PURE__ */ new WeakMap<object, { parts: unknown[]; joint: Promise<unknown> }[]>()
+const joints = /* @__PURE__ */ new WeakMap<
+  object,
+  { parts: unknown[]; joint: Promise<unknown> }[]
+>()
 
 /** Fulfils when every load has ended, or one has failed or wants to hear from the render. */
 function jointPromise(loads: SuspendedLoad[]): Promise<unknown> {

@@ -16,5 +16,8 @@ export function useQueryState<T = unknown>(
 ): QueryState<T> {
   const subscription = useSubscriber(key, options, 'load')
   const { isLoading } = subscription.snapshot
-  return subscription.subscriber.tracked({ ...resourceOf(subscription), isLoading }) as QueryState<T>
+  return subscription.subscriber.tracked({
+    ...resourceOf(subscription),
+    isLoading,
+  }) as QueryState<T>
 }

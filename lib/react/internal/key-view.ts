@@ -116,7 +116,8 @@ export class KeyView {
       failure,
       expiresAt: this.#expiresAt,
       // The server and the browser must agree, so neither asks its clock.
-      isExpired: hydration === 'served' && data ? data.expiresAt <= data.updatedAt : isExpired(data),
+      isExpired:
+        hydration === 'served' && data ? data.expiresAt <= data.updatedAt : isExpired(data),
       isRefetching: !!request,
       isMutating: state.mutations.length > 0,
       epoch: this.epoch,

@@ -16,7 +16,8 @@ interface ListState {
   readonly failure: Box | undefined
 }
 
-const countOf = ({ data }: Snapshot): number => (data?.value as Pages | undefined)?.pages.length ?? 0
+const countOf = ({ data }: Snapshot): number =>
+  (data?.value as Pages | undefined)?.pages.length ?? 0
 
 /** A view whose data is the list of pages that starts at its key. */
 export class ListView extends KeyView {

@@ -129,6 +129,10 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
     else this.catchUp()
   }
 
+  hasRendered(): boolean {
+    return this.#rendered === this.view.read()
+  }
+
   rerender(): void {
     this.#version++
     this.catchUp()
@@ -145,8 +149,8 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
     const { cell, store, key } = view
     const isHydrating = this.#isHydrating && cell
     const served = isHydrating
-        ? (options.serverState?.(store, key!) ?? store.serverState?.(key!, view.mode === 'suspend'))
-        : undefined
+      ? (options.serverState?.(store, key!) ?? store.serverState?.(key!, view.mode === 'suspend'))
+      : undefined
     this.#isHydrating = false
     if (served?.data) {
       view.isReady = true
@@ -193,7 +197,7 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
 
     const { update } = pendingOn(this)
     if (version === KEPT) update?.add(this)
-    else update?.committed(this)
+    else if (update && snapshot.data === view.read().data) update.committed(this)
     // An `<Activity>` subscribes again only after it is painted, too late for data that was cleared.
     if (!this.#isSubscribed && this.#notify) this.catchUp()
     // With `keepPrevious` nothing has suspended, so React will not know when the load ends.

@@ -30,6 +30,8 @@ export interface Reader {
   readonly dispatch: (reader: Reader) => void
   /** Renders urgently if the screen is behind; with `ifPending`, only if it would then say so. */
   catchUp(ifPending?: boolean): void
+  /** Whether its last render had the newest state. */
+  hasRendered(): boolean
   /** Renders urgently in any case. */
   rerender(): void
 }
@@ -71,7 +73,7 @@ export class Update {
     for (const reader of this.readers) if (reader.isScheduled) schedule(reader)
   }
 
-  /** Ends the update. The readers that are behind render urgently, at once if `isUrgent`. */
+  /** Ends the update. The readers that are behind render urgently. */
   finish(isUrgent?: boolean): void {
     if (this.phase === 'done') return
     this.phase = 'done'
@@ -82,14 +84,13 @@ export class Update {
       pending.update = pending.oldData = reader.update = undefined
       reader.isScheduled = reader.isLeading = false
     }
-    const catchUp = (): void => readers.forEach((reader) => reader.update ?? reader.catchUp())
-    if (isUrgent) catchUp()
-    else soon(catchUp)
+    // During a commit, those that have rendered the new data may be about to commit it too.
+    for (const reader of readers) if (isUrgent || !reader.hasRendered()) reader.catchUp()
+    if (!isUrgent) soon(() => readers.forEach((reader) => reader.update ?? reader.catchUp()))
   }
 
   /** A reader has committed the new data, so the others must too. */
   committed(reader: Reader): void {
-    if (this.phase === 'scheduled') return
     if (reader.isScheduled || this.isExposed || !suspended.has(this)) return this.finish()
     // A newcomer cannot tell another attempt at the background render from a different render. If
     // it turns out to have committed alone, it goes back to the old data before the paint.
