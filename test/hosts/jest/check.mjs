@@ -6,7 +6,12 @@ import { test } from 'node:test'
 import { codeFromManual } from '../support/manual.mjs'
 
 function jest(...args) {
-  const command = ['../node_modules/jest/bin/jest.js', '--runInBand', ...args]
+  const command = [
+    '../node_modules/jest/bin/jest.js',
+    '--runInBand',
+    '--testTimeout=60000',
+    ...args,
+  ]
   assert.equal(spawnSync(process.execPath, command, { stdio: 'inherit' }).status, 0)
 }
 

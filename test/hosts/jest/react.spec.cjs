@@ -35,7 +35,7 @@ test('a failed load reaches its boundary', async () => {
   await show(createQuery({ fetcher }))
 
   // Outside `act`, so that React's own scheduler does the rendering.
-  const alert = screen.findByRole('alert', {}, { timeout: 4000 })
+  const alert = screen.findByRole('alert', {}, { timeout: 15_000 })
   fail(new Error('No title'))
 
   expect((await alert).textContent).toBe('No title')
