@@ -105,9 +105,12 @@ test('UTF-8 is read whatever its label, and however it is cut into chunks', asyn
 })
 
 test('an endless body is cancelled past 256 MiB', async () => {
-  const chunk = new Uint8Array(2 ** 27 + 1)
+  const sizes = [1]
   const cancel = vi.fn()
-  const body = new ReadableStream({ pull: (stream) => stream.enqueue(chunk), cancel })
+  const body = new ReadableStream({
+    pull: (stream) => stream.enqueue(new Uint8Array(sizes.pop() ?? 2 ** 28)),
+    cancel,
+  })
   vi.stubGlobal('fetch', async () => new Response(body))
   expect(String(await failureOf('/endless'))).toMatch(/RangeError.*\/endless is over 268435456 b/)
   expect(cancel).toHaveBeenCalledOnce()

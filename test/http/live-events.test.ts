@@ -163,13 +163,17 @@ test('an event of many lines keeps them all, and the id and name that came first
   expect(over.errors).toEqual([expect.any(RangeError)])
 })
 
-test('half a million short lines take about the memory of their characters', async () => {
-  const fetch = chunked('data:\n'.repeat(500_000), 60_000)
+test('an event of short lines takes about the memory of its characters', async () => {
+  let stream
+  const body = new ReadableStream({ start: (controller) => void (stream = controller) })
+  const fetch = async () => new Response(body, { headers: { 'content-type': 'text/event-stream' } })
+  const { query } = follow('/', { fetch, reduce: undefined, parse: (text) => text.length })
   await collectGarbage()
   const before = process.memoryUsage().heapUsed
-  const { errors } = follow('/', { fetch })
-  await flush()
+  for (let count = 0; count < 30; count++) stream.enqueue(Buffer.from('data:\n'.repeat(10_000)))
   await collectGarbage()
-  expect(process.memoryUsage().heapUsed - before).toBeLessThan(4_000_000)
-  expect(errors).toEqual([])
+  expect(process.memoryUsage().heapUsed - before).toBeLessThan(3_000_000)
+  stream.enqueue(Buffer.from('\n'))
+  await flush()
+  expect(query.peek('k')).toBe(299_999)
 })

@@ -108,9 +108,12 @@ function asUtf8(header: string): string {
 function cacheInit(wanted: RequestCache): RequestInit {
   for (const cache of [wanted, 'no-store'] as const) {
     try {
-      void new Request('http://localhost', { cache })
+      // This sends nothing.
+      new Request('http://localhost', { cache })
       return { cache }
-    } catch {}
+    } catch {
+      // The platform refuses this mode.
+    }
   }
   return {}
 }

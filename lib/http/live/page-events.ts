@@ -9,13 +9,12 @@ export function followPage(connection: Connection): () => void {
   // A connection from before a change of network may look open, yet never deliver again.
   const network = { wake: (reconnected: boolean) => reconnected && connection.reconnect() }
 
-  const { window = globalThis } = globalThis
-  window.addEventListener?.('pagehide', onHide)
-  window.addEventListener?.('pageshow', onShow)
+  globalThis.window?.addEventListener?.('pagehide', onHide)
+  globalThis.window?.addEventListener?.('pageshow', onShow)
   watchEnvironment(network)
   return () => {
-    window.removeEventListener?.('pagehide', onHide)
-    window.removeEventListener?.('pageshow', onShow)
+    globalThis.window?.removeEventListener?.('pagehide', onHide)
+    globalThis.window?.removeEventListener?.('pageshow', onShow)
     unwatchEnvironment(network)
   }
 }
