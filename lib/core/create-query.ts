@@ -1,24 +1,30 @@
-import { keysOf } from './features/caches.js'
 import { cellOf } from './cells/cell.js'
-import { cachesOf, configure, eventsOf } from './configure.js'
-import { emit, subscribe, subscribeAll, type QueryEvent } from './features/events.js'
-import { invalidate } from './writes/invalidate.js'
-import { mutate } from './writes/mutate.js'
-import type { Configuration, Options } from './options.js'
-import type { Query } from './query.js'
-import { expiration, peek, read, snapshot } from './requests/read.js'
-import { abort, forget, wipe } from './writes/remove.js'
+import { emit } from './cells/emit.js'
+import { addHooks } from './cells/hooks.js'
 import { createStore, STORE, type Store } from './cells/store.js'
+import { transact } from './cells/transaction.js'
+import { cachesOf, configure, eventsOf } from './features/configure.js'
+import { subscribe, subscribeAll, type QueryEvent } from './features/events.js'
+import { tidy } from './features/eviction.js'
+import { keysOf } from './features/injected-caches.js'
 import { next, once, sequence, stream } from './features/streams.js'
 import { post, subscribeBroadcast } from './features/tabs.js'
-import { transact } from './cells/transaction.js'
+import type { Configuration, Options } from './options.js'
+import type { Query } from './query.js'
+import { defaultFetcher } from './requests/default-fetcher.js'
+import { expiration, peek, read, snapshot } from './requests/read.js'
 import { isFunction } from './support/util.js'
 import { checkKey, invalid } from './support/validate.js'
+import { invalidate } from './writes/invalidate.js'
+import { mutate } from './writes/mutate.js'
+import { abort, clear, forget } from './writes/remove.js'
 import { hydrate } from './writes/write.js'
 
 /** Makes a cache. Instances share no state. */
 export function createQuery<T = unknown>(configuration?: Configuration<T>): Query {
-  const store = createStore()
+  // `fetch` is looked up on each request, so that a later mock or polyfill counts.
+  const store = createStore((key, additional) => defaultFetcher(fetch)(key, additional))
+  addHooks(store, { settled: tidy })
   configure(store, configuration as Configuration | undefined)
   const bind = <Args extends unknown[], Result>(method: (store: Store, ...args: Args) => Result) =>
     method.bind(undefined, store)
@@ -49,10 +55,7 @@ export function createQuery<T = unknown>(configuration?: Configuration<T>): Quer
     subscribeAll: bind(subscribeAll),
     events: bind(eventsOf),
     broadcast: () => store.settings.broadcast,
-    clear() {
-      post(store, '', 'cleared')
-      return wipe(store)
-    },
+    clear: bind(clear),
     emit(key: string, event: QueryEvent, detail: unknown) {
       checkKey(key)
       post(store, key, event, detail, undefined, true)

@@ -4,7 +4,7 @@ export type {
   CacheType,
   ItemsCacheItem,
   ResolversCacheItem,
-} from './features/caches.js'
+} from './features/injected-caches.js'
 export type { Cell } from './cells/cell.js'
 export { createQuery } from './create-query.js'
 export { defaultFetcher } from './requests/default-fetcher.js'

@@ -1,6 +1,5 @@
-import { matcherOf, type Matcher } from './writes/matcher.js'
-import type { Selector } from './writes/selectors.js'
 import { guard } from './support/util.js'
+import { matcherOf, type Matcher, type Selector } from './writes/selectors.js'
 
 /** What a change in the cache means for an older value from outside it. */
 export type Fate = 'replaced' | 'forgotten' | 'invalidated'

@@ -1,4 +1,4 @@
-import type { Cache, ItemsCacheItem, ResolversCacheItem } from './features/caches.js'
+import type { Cache, ItemsCacheItem, ResolversCacheItem } from './features/injected-caches.js'
 import type { Selector } from './writes/selectors.js'
 
 /** The second argument of a fetcher. */

@@ -1,4 +1,4 @@
-import type { Caches, CacheType } from './features/caches.js'
+import type { Caches, CacheType } from './features/injected-caches.js'
 import type { Cell } from './cells/cell.js'
 import type { QueryEvent, SubscribeListener, Unsubscriber } from './features/events.js'
 import type { MutationValue } from './writes/mutate.js'

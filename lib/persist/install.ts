@@ -1,10 +1,11 @@
 import { commit } from '../core/cells/commit.js'
+import { emit } from '../core/cells/emit.js'
 import type { Entry } from '../core/cells/entry.js'
-import { emit } from '../core/features/events.js'
-import { touch } from '../core/features/eviction.js'
-import { revalidate } from '../core/requests/request.js'
+import { save } from '../core/cells/save.js'
 import { isExpired, type Request } from '../core/cells/state.js'
-import { overwrite, save } from '../core/writes/write.js'
+import { touch } from '../core/cells/usage.js'
+import { revalidate } from '../core/requests/revalidate.js'
+import { overwrite } from '../core/writes/write.js'
 import type { Snapshot } from './record.js'
 
 /**

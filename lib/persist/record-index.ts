@@ -1,5 +1,4 @@
-import { matcherOf } from '../core/writes/matcher.js'
-import type { Selector } from '../core/writes/selectors.js'
+import { matcherOf, type Selector } from '../core/writes/selectors.js'
 import type { Snapshot } from './record.js'
 
 /** What is known of a record without reading it. */

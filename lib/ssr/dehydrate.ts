@@ -1,9 +1,8 @@
 import { untracked } from '@preact/signals-core'
-import { lookup } from '../core/features/caches.js'
 import type { Entry } from '../core/cells/entry.js'
-import type { Query } from '../core/query.js'
 import type { Request } from '../core/cells/state.js'
-import { storeOf } from '../core/cells/store.js'
+import { lookup, storeOf } from '../core/cells/store.js'
+import type { Query } from '../core/query.js'
 import { guard, isFunction } from '../core/support/util.js'
 import { checkOptions, isBoolean } from '../core/support/validate.js'
 import {

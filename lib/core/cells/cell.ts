@@ -6,14 +6,14 @@ import {
   type ReadonlySignal,
   type Signal,
 } from '@preact/signals-core'
-import { touch } from '../features/eviction.js'
+import { guard, soon } from '../support/util.js'
+import { checkKey } from '../support/validate.js'
 import type { Entry } from './entry.js'
 import { armExpiry, disarmExpiry } from './expiry.js'
 import { isExpired, NEVER, visible, type State } from './state.js'
 import { entryOf, type Store } from './store.js'
 import { transact } from './transaction.js'
-import { guard, soon } from '../support/util.js'
-import { checkKey } from '../support/validate.js'
+import { touch } from './usage.js'
 
 /** A passive view of one key: it never fetches. Each field notifies only when it changes. */
 export interface Cell<T = unknown> {
@@ -66,13 +66,13 @@ export class KeyCell implements Cell {
     this.ownSource = signal((entry.record = entry.state), {
       watched: () => {
         entry.watchedCell = this
-        entry.store.onWatch?.(entry.key)
+        entry.store.hooks.watched?.forEach((hook) => hook(entry.key))
       },
       unwatched: () => {
         entry.watchedCell = undefined
         weakenSoon(this)
         touch(entry)
-        entry.store.onWatch?.(entry.key)
+        entry.store.hooks.watched?.forEach((hook) => hook(entry.key))
       },
     })
   }

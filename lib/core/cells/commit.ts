@@ -1,13 +1,14 @@
-import { mirrorRequest } from '../features/caches.js'
-import type { Entry } from './entry.js'
 import { share } from '../support/structural-sharing.js'
-import { isBusy, type Box, type State } from './state.js'
 import { guard } from '../support/util.js'
+import type { Entry } from './entry.js'
+import { isBusy, type Box, type State } from './state.js'
 
 /** The one path by which a key's state changes. Call it inside a transaction. */
 export function commit(entry: Entry, next: State): void {
-  next = entry.store.revise?.(entry, next) ?? next
-  const { store, state: previous } = entry
+  const { store } = entry
+  const { revise, committed } = store.hooks
+  if (revise) for (const hook of revise) next = hook(entry, next)
+  const previous = entry.state
   if (next.mutations !== previous.mutations || next.data?.value !== previous.data?.value) {
     next.guess = next.mutations.length > 0 ? applyUpdaters(next, previous.guess) : undefined
   }
@@ -18,7 +19,7 @@ export function commit(entry: Entry, next: State): void {
   entry.record = (!cell && !next.failure && !isBusy(next) && next.data) || next
   if (cell && store.muted) store.outbox.push(() => (cell.ownSource.value = entry.state))
   else if (cell) cell.ownSource.value = next
-  if (next.request !== previous.request) mirrorRequest(entry, next.request)
+  if (committed) for (const hook of committed) hook(entry, previous)
 }
 
 function weight(state: State): number {

@@ -1,6 +1,7 @@
-import type { Entry } from './entry.js'
+import type { ItemsCacheItem } from '../features/injected-caches.js'
 import type { MutateOptions, Options } from '../options.js'
 import type { Deferred } from '../support/util.js'
+import type { Entry } from './entry.js'
 
 /** Tells a value of `undefined` from no value. */
 export interface Box<T = unknown> {
@@ -125,4 +126,9 @@ export function isExpired(data: Data | undefined): boolean {
 /** The one promise for a value. */
 export function promiseOf(data: Data): Promise<unknown> {
   return (data.promise ??= Promise.resolve(data.value))
+}
+
+/** A value as an items cache holds it. */
+export function itemOf(data: Data): ItemsCacheItem {
+  return { item: promiseOf(data), expiresAt: new Date(data.expiresAt) }
 }

@@ -1,15 +1,16 @@
-import type { Cache, ItemsCacheItem } from '../features/caches.js'
-import type { KeyCell } from './cell.js'
-import { defaultFetcher } from '../requests/default-fetcher.js'
-import { Entry, type Link } from './entry.js'
-import { relay, type SubscribeListener, type Tap } from '../features/events.js'
+import { untracked } from '@preact/signals-core'
+import type { SubscribeListener, Tap } from '../features/events.js'
+import type { Cache, ItemsCacheItem } from '../features/injected-caches.js'
+import type { TabClock } from '../features/tab-clock.js'
 import type { Configuration, ExpirationOptionFunction, FetcherFunction } from '../options.js'
 import type { Query } from '../query.js'
-import type { Selector } from '../writes/selectors.js'
-import type { Request, State } from './state.js'
-import type { TabClock } from '../features/tab-clock.js'
 import type { Timer } from '../support/util.js'
 import { invalid } from '../support/validate.js'
+import type { KeyCell } from './cell.js'
+import { relay } from './emit.js'
+import { Entry, type Link } from './entry.js'
+import type { HookSets } from './hooks.js'
+import type { Data, State } from './state.js'
 
 /** The configuration with its defaults filled in. */
 export interface Settings extends Configuration {
@@ -26,6 +27,13 @@ export interface Store extends Link {
   readonly tagged: Map<string, Set<Entry>>
   /** Counts the calls of `clear`. */
   epoch: number
+  /** When `invalidate`, `forget` or `clear` last made earlier answers unreliable. */
+  doubtedAt?: number
+  readonly hooks: HookSets
+  /** The same set as `hooks.cleared`. */
+  readonly cleaners: Set<() => unknown>
+  /** The state that a key has in the server's HTML, asked on the server and while hydrating. */
+  serverState?: ((key: string, suspends: boolean) => State | undefined) | undefined
 
   /** How many transactions are open. */
   depth: number
@@ -53,6 +61,8 @@ export interface Store extends Link {
   readonly relay: (event: Event) => void
   /** The injected items cache, or else the one that `caches` made, if it has been called. */
   items?: Cache<ItemsCacheItem>
+  /** Set along with `items`: reads a key's value from it. */
+  readItem?: (entry: Entry) => Data | undefined
 
   /** The cells made or left unwatched since the last microtask. */
   readonly idleCells: KeyCell[]
@@ -62,33 +72,17 @@ export interface Store extends Link {
   expiryTimer?: Timer
   expiryTimerAt: number
   tabClock?: TabClock
-
-  /** For add-ons: decides when, or whether, a new request calls its fetcher. */
-  beforeFetch?: ((request: Request, proceed: () => void) => void) | undefined
-  /** For add-ons: the state that a key has in the server's HTML, asked on the server and while hydrating. */
-  serverState?: ((key: string, suspends: boolean) => State | undefined) | undefined
-  /** For add-ons that keep values outside the cache: hears the selector of each forget and invalidate. */
-  onSelect?:
-    | ((event: 'forgotten' | 'invalidated', selector: Selector | undefined) => void)
-    | undefined
-  /** For add-ons: called when a key's cell gets its first watcher or loses its last. */
-  onWatch?: ((key: string) => void) | undefined
-  /** For add-ons: when `invalidate`, `forget` or `clear` last cast doubt on earlier answers. */
-  doubtedAt?: number
-  /** For add-ons: sees each state before it is committed, and may revise it and its new value. */
-  revise?: ((entry: Entry, next: State) => State) | undefined
-  /** For add-ons: called by `clear`, which waits for what they return. */
-  readonly cleaners: Set<() => unknown>
 }
 
 /** The property of an instance that holds its store. */
 export const STORE: unique symbol = /* @__PURE__ */ Symbol.for('cellquery.store')
 
 /** Makes an empty store with the default settings. */
-export function createStore(): Store {
+export function createStore(fetcher: FetcherFunction): Store {
+  const cleaners = new Set<() => unknown>()
   const store: Store = {
     settings: {
-      fetcher: (key, additional) => defaultFetcher(fetch)(key, additional),
+      fetcher,
       expiration: () => 2000,
       stale: true,
       structuralSharing: true,
@@ -98,6 +92,8 @@ export function createStore(): Store {
     entries: new Map(),
     tagged: new Map(),
     epoch: 0,
+    hooks: { cleared: cleaners },
+    cleaners,
     depth: 0,
     outbox: [],
     occupied: 0,
@@ -110,7 +106,6 @@ export function createStore(): Store {
     idleCells: [],
     timed: new Map(),
     expiryTimerAt: Infinity,
-    cleaners: new Set(),
   }
   return (store.older = store.newer = store)
 }
@@ -132,4 +127,16 @@ export function entryOf(store: Store, key: string): Entry {
     store.litter++
   }
   return entry
+}
+
+/** The entry of a key if it may have a value. Looking for an unknown key leaves nothing behind. */
+export function findEntry(store: Store, key: string): Entry | undefined {
+  const { entries, items } = store
+  return entries.get(key) ?? (items && untracked(() => items.get(key)) && entryOf(store, key))
+}
+
+/** The confirmed value for a read. Where there is an items cache, it has the last word. */
+export function lookup(entry: Entry): Data | undefined {
+  const { readItem } = entry.store
+  return readItem ? readItem(entry) : entry.state.data
 }

@@ -1,8 +1,7 @@
 import { batch, untracked } from '@preact/signals-core'
-import { tidy } from '../features/eviction.js'
+import { guard, noop, soon } from '../support/util.js'
 import type { Box } from './state.js'
 import type { Store } from './store.js'
-import { guard, noop, soon } from '../support/util.js'
 
 /**
  * Runs `action` as one change: effects flush once after it, and its events follow them.
@@ -21,7 +20,7 @@ export function transact<T>(store: Store, action: () => T): T {
       }
     })
     if (store.depth === 1 && !store.muted) {
-      guard(tidy, store)
+      for (const hook of store.hooks.settled!) guard(hook, store)
       // A listener's own writes join the end of the outbox, so all hear events in one order.
       if (store.outbox.length > 0) {
         for (const deliver of store.outbox) guard(deliver)

@@ -1,6 +1,7 @@
 import { untracked } from '@preact/signals-core'
+import { createEvent } from '../cells/emit.js'
 import type { Store } from '../cells/store.js'
-import { callEach, guard, isFunction } from '../support/util.js'
+import { guard, isFunction } from '../support/util.js'
 import { checkKey, invalid, isString } from '../support/validate.js'
 
 /** What can happen to a key. */
@@ -23,39 +24,6 @@ export type Unsubscriber = () => void
 
 /** Hears every event of an instance. */
 export type Tap = (key: string, event: QueryEvent | 'evicted' | 'cleared', detail: unknown) => void
-
-/** Edge runtimes have no `CustomEvent`, and React Native may have no `Event` either. */
-function createEvent(type: string, detail: unknown = null): CustomEvent {
-  if (globalThis.CustomEvent) return new CustomEvent(type, { detail })
-  return Object.assign(globalThis.Event ? new Event(type) : { type }, { detail }) as CustomEvent
-}
-
-/** Queues an event for the end of the transaction. One that nobody would hear is never made. */
-export function emit(store: Store, key: string, event: QueryEvent, detail?: unknown): void {
-  if (store.settings.events || store.listeners.size > 0) {
-    // Who listens is looked up on delivery: a `mutating` listener may go on to await `mutated`.
-    store.outbox.push(() => {
-      const name = `${event}:${key}`
-      const { events } = store.settings
-      if (events) events.dispatchEvent(createEvent(name, detail))
-      else if (store.listeners.has(name)) store.relay(createEvent(name, detail))
-    })
-  }
-  tell(store, key, event, detail)
-}
-
-/** Queues an event for the `subscribeAll` listeners alone. */
-export function tell(store: Store, key: string, event: Parameters<Tap>[1], detail?: unknown): void {
-  const { taps } = store
-  if (taps.size > 0) store.outbox.push(() => callEach(taps, (tap) => tap(key, event, detail)))
-}
-
-/** Hands an event to the subscribers. */
-export function relay(store: Store, event: Event): void {
-  untracked(() =>
-    callEach(store.listeners.get(event.type), (listener) => listener(event as CustomEvent)),
-  )
-}
 
 /** Moves the subscriptions from one target to the next. */
 export function retarget(store: Store, from: EventTarget | undefined, to: EventTarget): void {

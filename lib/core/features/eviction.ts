@@ -1,24 +1,13 @@
 import { commit } from '../cells/commit.js'
-import type { Entry, Link } from '../cells/entry.js'
-import { tell } from './events.js'
+import { tell } from '../cells/emit.js'
+import type { Entry } from '../cells/entry.js'
 import { EMPTY, isBusy } from '../cells/state.js'
 import type { Store } from '../cells/store.js'
-import { retag } from '../writes/tags.js'
+import { retag } from '../cells/tags.js'
+import { lastUseOf, moveToEnd, unlink } from '../cells/usage.js'
 
 /** How many entries one operation pays for a sweep to look at. */
 const SWEEP_CREDIT = 32
-
-/** Records a use. */
-export function touch(entry: Entry, now: number = Date.now()): void {
-  const { store } = entry
-  entry.usedAt = Math.trunc(now - (store.firstUsedAt ??= now))
-  store.newest = entry
-  if (store.settings.maxEntries < Infinity) moveToEnd(entry)
-}
-
-function lastUseOf({ store, usedAt }: Entry): number {
-  return (store.firstUsedAt ?? 0) + usedAt
-}
 
 /** Builds the ring, which only a cache with `maxEntries` keeps. */
 export function orderByUse(store: Store): void {
@@ -41,25 +30,6 @@ export function tidy(store: Store): void {
   const due = now >= store.sweepAt && store.sweepDebt === 0
   if (due || store.litter * 2 > store.entries.size) sweep(store, now)
   if (due) store.sweepDebt = store.entries.size - store.litter
-}
-
-/**
- * The order is a linked ring because moving a key within a `Map` leaves a hole in its hash chain
- * each time, which makes a hot key slow in a large cache.
- */
-function moveToEnd(entry: Entry): void {
-  const { store } = entry
-  unlink(entry)
-  entry.older = store.older
-  entry.newer = store
-  store.older = store.older!.newer = entry
-}
-
-function unlink(link: Link): void {
-  if (!link.older) return
-  link.older.newer = link.newer
-  link.newer!.older = link.older
-  link.older = link.newer = undefined
 }
 
 function isIdle(entry: Entry): boolean {

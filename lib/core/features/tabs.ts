@@ -1,10 +1,16 @@
+import { emit } from '../cells/emit.js'
+import { addHooks } from '../cells/hooks.js'
+import { createData, markAsEdit, save } from '../cells/save.js'
+import { entryOf, findEntry, type Store } from '../cells/store.js'
+import { transact } from '../cells/transaction.js'
 import { cloneable } from '../support/cloning.js'
-import { findEntry } from './caches.js'
-import { emit, type QueryEvent, type Unsubscriber } from './events.js'
+import { share } from '../support/structural-sharing.js'
+import { guard, noop } from '../support/util.js'
+import { isAmount, isString, isStrings } from '../support/validate.js'
 import { expire } from '../writes/invalidate.js'
 import { erase, wipe } from '../writes/remove.js'
-import { share } from '../support/structural-sharing.js'
-import { entryOf, type Store } from '../cells/store.js'
+import { overwrite } from '../writes/write.js'
+import type { QueryEvent, Unsubscriber } from './events.js'
 import {
   clockTime,
   lastStamp,
@@ -14,10 +20,6 @@ import {
   type Stamp,
   type TabClock,
 } from './tab-clock.js'
-import { transact } from '../cells/transaction.js'
-import { guard, noop } from '../support/util.js'
-import { isAmount, isString, isStrings } from '../support/validate.js'
-import { createData, markAsEdit, overwrite, save } from '../writes/write.js'
 
 /** A message between tabs. */
 export interface BroadcastPayload {
@@ -93,6 +95,11 @@ export function post(
   } catch {
     // The channel is closed.
   }
+}
+
+/** Has every change that this instance makes posted on its channel, from now on. */
+export function connectTabs(store: Store): void {
+  addHooks(store, { changed: post })
 }
 
 /** The `subscribeBroadcast` method. */

@@ -1,5 +1,5 @@
-import { HttpError } from './http-error.js'
 import type { FetcherFunction } from '../options.js'
+import { HttpError } from './http-error.js'
 import { MAX_BODY_SIZE, readBytes, readerOf } from './read-body.js'
 import { explainRelativeUrl } from './relative-url.js'
 import { requestsBySignal } from './request.js'

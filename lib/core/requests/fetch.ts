@@ -1,43 +1,66 @@
 import { untracked } from '@preact/signals-core'
-import { mirrorItem } from '../features/caches.js'
 import { commit } from '../cells/commit.js'
-import { emit } from '../features/events.js'
-import { merge, type FetcherAdditional } from '../options.js'
-import { controllerOf, detach, followUp, isLive, latestOptions } from './request.js'
-import { retryDelayFor, waitToRetry } from './retry.js'
-import { share } from '../support/structural-sharing.js'
-import type { Data, Request } from '../cells/state.js'
-import { post } from '../features/tabs.js'
+import { announce, emit } from '../cells/emit.js'
+import { Entry } from '../cells/entry.js'
+import type { Hooks } from '../cells/hooks.js'
+import { commitRemoval, createData, save } from '../cells/save.js'
+import type { Data, Outcome, Request } from '../cells/state.js'
+import { addTags, tagsFor } from '../cells/tags.js'
 import { transact } from '../cells/transaction.js'
-import { guard, isThenable, quietly, rejectQuietly } from '../support/util.js'
-import { tagsFor } from '../writes/tags.js'
-import { createData, save } from '../writes/write.js'
+import { merge, type Options } from '../options.js'
+import { share } from '../support/structural-sharing.js'
+import { defer, guard, isFunction, isThenable, quietly, rejectQuietly } from '../support/util.js'
+import { Additional } from './additional.js'
+import { cancel, controllerOf, detach, isLive } from './request.js'
+import { isAwaited, latestOptions, retryDelayFor, waitToRetry } from './retry.js'
 
-const BACKGROUND_RETRIES = 10
+/** The outcome of a request that nobody waits for yet. */
+export function createOutcome(): Outcome {
+  const { promise, resolve, reject } = defer()
+  return { promise, resolve, reject, callers: 0 }
+}
 
-/**
- * A fetcher's second argument. `signal` is lazy, and an own property so that it survives a spread.
- * All share one getter, since an object literal with its own is slow to make.
- */
-class Additional implements FetcherAdditional {
-  static readonly #signal: PropertyDescriptor = {
-    enumerable: true,
-    get(this: Additional) {
-      return controllerOf(this.#request).signal
-    },
+/** Starts a request. It replaces one in flight, whose callers get this one's result. */
+export function start(
+  entry: Entry,
+  options: Options | undefined,
+  outcome: Outcome = entry.request?.outcome ?? createOutcome(),
+): Outcome {
+  const { store, key, state } = entry
+  outcome.callers += state.request?.next?.callers ?? 0
+  const request: Request = {
+    entry,
+    options,
+    outcome,
+    startedAt: Date.now(),
+    controller: undefined,
   }
 
-  declare readonly signal: AbortSignal
-  readonly #request: Request
+  transact(store, () => {
+    // Tagged early, so that a selector finds a first load too.
+    const tags = options?.tags ?? store.settings.tags
+    if (!isFunction(tags)) addTags(entry, tags)
+    const { data, guess, failure, mutations } = state
+    commit(entry, { data, guess, failure, request, mutations })
+    if (state.request) cancel(state.request)
+    emit(store, key, 'refetching', outcome.promise)
+    passHooks(request, store.hooks.beforeFetch?.values())
+  })
+  return outcome
+}
 
-  constructor(request: Request) {
-    this.#request = request
-    Object.defineProperty(this, 'signal', Additional.#signal)
-  }
+/** Lets each `beforeFetch` hook hold the request back in turn, then makes the first attempt. */
+function passHooks(
+  request: Request,
+  hooks: Iterator<Hooks['beforeFetch'], void> | undefined,
+): void {
+  const hook = hooks?.next().value
+  if (hook) hook(request, () => passHooks(request, hooks))
+  else attempt(request, 0)
 }
 
 /** Calls the fetcher of a live request, after `failures` earlier attempts. */
-export function attempt(request: Request, failures: number): void {
+function attempt(request: Request, failures: number): void {
   if (!isLive(request)) return
   const { store, key } = request.entry
   const fetcher = request.options?.fetcher ?? store.settings.fetcher
@@ -82,8 +105,7 @@ function answered(request: Request, answer: unknown): void {
   save(entry, data, tags, true)
   // An add-on may have revised the value.
   outcome.resolve(data.value)
-  emit(store, key, 'resolved', data.value)
-  post(store, key, 'resolved', data.value, request.startedAt)
+  announce(store, key, 'resolved', data.value, request.startedAt)
   followUp(request)
 }
 
@@ -117,24 +139,30 @@ function failed(request: Request, error: unknown, failures: number): void {
   })
 }
 
-/** Whether a retry would serve anyone. A revalidation that nobody ever waited for gets a few. */
-function isAwaited({ entry, outcome, next, abandoned }: Request, failures: number): boolean {
-  const callers = outcome.callers - (outcome.refetches ?? 0) + (next?.callers ?? 0)
-  return !!entry.demand || callers > 0 || (!abandoned && failures <= BACKGROUND_RETRIES)
-}
-
 function giveUp(request: Request, error: unknown): void {
   if (!isLive(request)) return
   const { entry, options } = request
   const remove = options?.removeOnError ?? entry.store.settings.removeOnError
   detach(entry)
-  commit(entry, {
-    ...entry.state,
-    data: remove ? undefined : entry.state.data,
-    failure: { value: error },
-  })
-  if (remove) mirrorItem(entry, undefined)
+  const failure = { value: error }
+  if (remove) commitRemoval(entry, failure)
+  else commit(entry, { ...entry.state, failure })
   rejectQuietly(request.outcome, error)
   emit(entry.store, entry.key, 'error', error)
   followUp(request)
+}
+
+/** Starts the request that has to follow one that has just ended, if it was invalidated on its way. */
+function followUp(request: Request): void {
+  const { entry, next } = request
+  if (!next) return
+  request.next = undefined
+  const options = latestOptions(request)
+  const { data, mutations } = entry.state
+  if (data && mutations.length > 0 && next.callers === 0) {
+    entry.postponed = options ?? {}
+    return next.resolve(data.value)
+  }
+  start(entry, options, next)
+  if (entry.request) entry.request.isSpared = true
 }

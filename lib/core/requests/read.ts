@@ -1,15 +1,16 @@
-import { addTags } from '../writes/tags.js'
-import { findEntry, lookup } from '../features/caches.js'
 import type { Entry } from '../cells/entry.js'
-import { touch } from '../features/eviction.js'
-import type { Options } from '../options.js'
-import { detach, revalidate, start, stop } from './request.js'
 import { promiseOf, type Outcome, type Request } from '../cells/state.js'
-import { entryOf, type Store } from '../cells/store.js'
+import { entryOf, findEntry, lookup, type Store } from '../cells/store.js'
+import { addTags } from '../cells/tags.js'
 import { transact } from '../cells/transaction.js'
+import { touch } from '../cells/usage.js'
+import type { Options } from '../options.js'
 import { abortable, abortReason } from '../support/abort.js'
 import { noop, quietly } from '../support/util.js'
 import { checkKey, checkOptions } from '../support/validate.js'
+import { start } from './fetch.js'
+import { detach, stop } from './request.js'
+import { revalidate } from './revalidate.js'
 
 /** The `query` method. `given` is the part of `options` that retries keep. */
 export function read(

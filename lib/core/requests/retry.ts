@@ -1,10 +1,12 @@
-import { retryAfter } from './retry-after.js'
+import type { Request } from '../cells/state.js'
+import { merge, type Options } from '../options.js'
 import { isOffline, unwatchEnvironment, watchEnvironment } from '../support/environment.js'
-import { HttpError } from './http-error.js'
-import type { Options } from '../options.js'
 import { isFunction, MAX_DELAY } from '../support/util.js'
+import { HttpError } from './http-error.js'
+import { retryAfter } from './retry-after.js'
 
 const LONGEST_RETRY_AFTER = 300_000
+const BACKGROUND_RETRIES = 10
 
 /** Milliseconds until the next attempt, or `undefined` to give up. */
 export function retryDelayFor(
@@ -40,4 +42,16 @@ export function waitToRetry(delay: number, signal: AbortSignal, action: () => vo
     signal.removeEventListener('abort', stop)
   }
   signal.addEventListener('abort', stop)
+}
+
+/** Whether a retry would serve anyone. A revalidation that nobody ever waited for gets a few. */
+export function isAwaited({ entry, outcome, next, abandoned }: Request, failures: number): boolean {
+  const callers = outcome.callers - (outcome.refetches ?? 0) + (next?.callers ?? 0)
+  return !!entry.demand || callers > 0 || (!abandoned && failures <= BACKGROUND_RETRIES)
+}
+
+/** The options for a further attempt: a render may have given the consumer a fetcher with a new token. */
+export function latestOptions({ entry, options, given }: Request): Options | undefined {
+  const latest = entry.demand?.options
+  return latest ? merge(latest, given) : options
 }

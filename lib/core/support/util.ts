@@ -84,4 +84,3 @@ export function backgroundTimer(action: () => void, delay: number): Timer {
 
 /** What `setTimeout` returns on this platform. */
 export type Timer = ReturnType<typeof setTimeout>
-export { abortable } from './abort.js'

@@ -1,28 +1,24 @@
-import { findEntry, lookup, mirrorItem } from '../features/caches.js'
 import { commit } from '../cells/commit.js'
-import { emit } from '../features/events.js'
-import { revalidate } from '../requests/request.js'
-import { doubt, type Selector } from './selectors.js'
-import type { Store } from '../cells/store.js'
-import { post } from '../features/tabs.js'
+import { announce, emit } from '../cells/emit.js'
+import { itemOf } from '../cells/state.js'
+import { findEntry, lookup, type Store } from '../cells/store.js'
 import { transact } from '../cells/transaction.js'
-import { noop } from '../support/util.js'
+import { revalidate } from '../requests/revalidate.js'
+import { guard, noop } from '../support/util.js'
+import { doubt, type Selector } from './selectors.js'
 
 /** The `invalidate` method. */
 export function invalidate(store: Store, selector?: Selector): Promise<void> {
   const refetches: unknown[] = transact(store, () =>
-    doubt(store, 'invalidated', selector).map((key) => {
-      post(store, key, 'invalidated')
-      return expire(store, key)
-    }),
+    doubt(store, 'invalidated', selector).map((key) => expire(store, key, announce)),
   )
   return Promise.allSettled(refetches).then(noop)
 }
 
-/** Invalidates one key in this tab. Returns the refetch to wait for, if any. */
-export function expire(store: Store, key: string): Promise<unknown> | undefined {
+/** Invalidates one key, by default in this tab alone. Returns the refetch to wait for, if any. */
+export function expire(store: Store, key: string, tellOf = emit): Promise<unknown> | undefined {
   store.doubtedAt = Date.now()
-  emit(store, key, 'invalidated')
+  tellOf(store, key, 'invalidated')
   const entry = findEntry(store, key)
   if (!entry) return undefined
 
@@ -30,9 +26,10 @@ export function expire(store: Store, key: string): Promise<unknown> | undefined 
   if (found) {
     const data = { ...found, expiresAt: Math.min(found.expiresAt, Date.now()), invalidated: true }
     store.sweepAt = Math.min(store.sweepAt, data.expiresAt + store.settings.gcTime)
-    mirrorItem(entry, data)
-    if (data.foreign) lookup(entry)
-    else commit(entry, { ...entry.state, data })
+    if (data.foreign) {
+      guard(() => store.items!.set(key, itemOf(data)))
+      lookup(entry)
+    } else commit(entry, { ...entry.state, data })
   }
 
   if (entry.demand) return entry.demand.refresh(true)

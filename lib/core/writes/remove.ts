@@ -1,16 +1,15 @@
-import { abortReason } from '../support/abort.js'
-import { findEntry, lookup, mirrorItem } from '../features/caches.js'
 import { commit } from '../cells/commit.js'
+import { announce, emit, tell } from '../cells/emit.js'
 import type { Entry } from '../cells/entry.js'
-import { emit, tell } from '../features/events.js'
-import { detach, stop } from '../requests/request.js'
-import { doubt, isExplicit, select, type Selector } from './selectors.js'
+import { commitRemoval } from '../cells/save.js'
 import { EMPTY } from '../cells/state.js'
-import type { Store } from '../cells/store.js'
-import { post } from '../features/tabs.js'
-import { retag } from './tags.js'
+import { findEntry, lookup, type Store } from '../cells/store.js'
+import { retag } from '../cells/tags.js'
 import { transact } from '../cells/transaction.js'
+import { detach, stop } from '../requests/request.js'
+import { abortReason } from '../support/abort.js'
 import { guard, noop, rejectQuietly } from '../support/util.js'
+import { doubt, isExplicit, select, type Selector } from './selectors.js'
 
 /** The `abort` method. */
 export function abort(store: Store, selector?: Selector, reason?: unknown): void {
@@ -31,15 +30,13 @@ export function forget(store: Store, selector?: Selector): Promise<void> {
     for (const key of doubt(store, 'forgotten', selector)) {
       const entry = findEntry(store, key)
       const data = entry && lookup(entry)
-      const announce = (value?: unknown): void => emit(store, key, 'forgotten', value)
-      if (data || isExplicit(selector)) {
-        post(store, key, 'forgotten', data?.value)
-        if (!data?.foreign) announce(data?.value)
-        else {
-          const old = data.promise!.catch(noop)
-          unwrapping.push(old.then((value) => transact(store, () => announce(value))))
-        }
-      }
+      if (data?.foreign) {
+        // Listeners are given the old value, so they must wait until it is unwrapped. Hooks must not.
+        store.hooks.changed?.forEach((hook) => hook(store, key, 'forgotten'))
+        const tellOf = (value: unknown): void =>
+          transact(store, () => emit(store, key, 'forgotten', value))
+        unwrapping.push(data.promise!.catch(noop).then(tellOf))
+      } else if (data || isExplicit(selector)) announce(store, key, 'forgotten', data?.value)
       if (entry) erase(entry)
     }
   })
@@ -48,10 +45,15 @@ export function forget(store: Store, selector?: Selector): Promise<void> {
 
 /** Drops one key's value and error in this tab. What is pending goes on. */
 export function erase(entry: Entry): void {
-  commit(entry, { ...entry.state, data: undefined, failure: undefined })
-  mirrorItem(entry, undefined)
+  commitRemoval(entry)
   if (!entry.state.request) retag(entry, undefined)
   entry.demand?.emptied(false)
+}
+
+/** The `clear` method. */
+export function clear(store: Store): Promise<void> {
+  store.hooks.changed?.forEach((hook) => hook(store, '', 'cleared'))
+  return wipe(store)
 }
 
 /** Clears this tab. Resolves when the add-ons have cleared what they keep. */
@@ -69,7 +71,7 @@ export function wipe(store: Store): Promise<void> {
       entry.postponed = entry.adopting = undefined
     }
     for (const key of Array.from(store.items?.keys() ?? [])) guard(() => store.items!.delete(key))
-    for (const cleaner of store.cleaners) guard(() => cleaning.push(cleaner()))
+    for (const hook of store.hooks.cleared ?? []) guard(() => cleaning.push(hook()))
 
     for (const [{ key }, { data, request, mutations }] of before) {
       if (data) emit(store, key, 'forgotten', data.value)

@@ -25,26 +25,37 @@ export function doubt(
 ): string[] {
   const keys = select(store, selector)
   store.doubtedAt = Date.now()
-  store.onSelect?.(event, selector)
+  store.hooks.selected?.forEach((hook) => hook(event, selector))
   return keys
 }
 
-/** The keys that a selector matches, each once. No selector matches all. */
-export function select(store: Store, selector: Selector = () => true): string[] {
-  if (isString(selector)) return [selector]
-  if (!isSelector(selector)) invalid('selector', selector)
-  if (isStrings(selector)) return [...new Set(selector)]
+/** Whether a selector takes in a key with these tags. */
+export type Matcher = (key: string, tags?: readonly string[]) => boolean
 
-  const { tags, prefix } = selector as { tags?: readonly string[]; prefix: string }
+/** Tries a selector on one key at a time, which need not be in the cache. No selector matches all. */
+export function matcherOf(selector: Selector = () => true): Matcher {
+  if (!isSelector(selector)) invalid('selector', selector)
+  if (isFunction(selector)) return (key) => selector(key)
+  // Unlike `test`, `search` neither reads nor moves `lastIndex`.
+  if (selector instanceof RegExp) return (key) => key.search(selector) >= 0
+  if (isExplicit(selector)) {
+    const keys = new Set([selector].flat())
+    return (key) => keys.has(key)
+  }
+  const { tags: wanted, prefix } = selector as { tags?: readonly string[]; prefix: string }
+  return (key, tags) =>
+    wanted ? wanted.some((tag) => tags?.includes(tag)) : key.startsWith(prefix)
+}
+
+/** The keys that a selector matches, each once. Keys and tags cost only as much as they match. */
+export function select(store: Store, selector?: Selector): string[] {
+  if (isExplicit(selector)) return isString(selector) ? [selector] : [...new Set(selector)]
+  const matches = matcherOf(selector)
+  const { tags } = Object(selector) as { tags?: readonly string[] }
+  const tagged = tags?.flatMap((tag) => [...(store.tagged.get(tag) ?? [])])
   const keys = new Set(tags ? [] : store.items?.keys())
-  const candidates = tags?.flatMap((tag) => [...(store.tagged.get(tag) ?? [])])
-  for (const { key, state, demand } of candidates ?? store.entries.values()) {
+  for (const { key, state, demand } of tagged ?? store.entries.values()) {
     if (state.data || state.failure || isBusy(state) || demand) keys.add(key)
   }
-  return [...keys].filter((key) => {
-    if (isFunction(selector)) return selector(key)
-    // Unlike `test`, `search` neither reads nor moves `lastIndex`.
-    if (selector instanceof RegExp) return key.search(selector) >= 0
-    return tags || key.startsWith(prefix)
-  })
+  return [...keys].filter((key) => tags || matches(key))
 }

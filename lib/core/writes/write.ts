@@ -1,64 +1,15 @@
-import { mirrorItem } from '../features/caches.js'
-import { commit } from '../cells/commit.js'
+import { announce } from '../cells/emit.js'
 import type { Entry } from '../cells/entry.js'
-import { emit } from '../features/events.js'
-import { touch } from '../features/eviction.js'
+import { createData, markAsEdit, save } from '../cells/save.js'
+import type { Data, Mutation } from '../cells/state.js'
+import { entryOf, type Store } from '../cells/store.js'
+import { tagsFor } from '../cells/tags.js'
+import { transact } from '../cells/transaction.js'
 import type { HydrateOptions } from '../options.js'
 import { supersede } from '../requests/request.js'
-import { select, isExplicit } from './selectors.js'
-import { NEVER, pendingAfter, type Data, type Hints, type Mutation } from '../cells/state.js'
-import { entryOf, type Store } from '../cells/store.js'
-import { post } from '../features/tabs.js'
-import { addTags, retag, tagsFor } from './tags.js'
-import { transact } from '../cells/transaction.js'
 import { isThenable } from '../support/util.js'
 import { checkOptions, invalid } from '../support/validate.js'
-
-let lastSerial = 0
-
-/** A confirmed value, fresh for `freshFor` milliseconds from now, or else `until` a set time. */
-export function createData(value: unknown, freshFor: number, hints?: Hints, until?: number): Data {
-  if (typeof freshFor !== 'number' || Number.isNaN(freshFor)) invalid('expiration', freshFor)
-  const updatedAt = Date.now()
-  const expiresAt = Math.max(-NEVER, Math.min(until ?? updatedAt + freshFor, NEVER))
-  const data: Data = { value, expiresAt, updatedAt, serial: ++lastSerial, promise: undefined }
-  if (hints) data.hints = hints
-  return data
-}
-
-/** Marks `data` as an edit of `old`, so that a list of pages does not take it for a new answer. */
-export function markAsEdit(data: Data, old: Data | undefined): void {
-  if (!old) return
-  data.readAt = old.readAt ?? old.updatedAt
-  data.serial = old.serial ?? 0
-}
-
-/**
- * Stores a confirmed value. With `endRequest`, also takes off the request in flight. The `settled`
- * mutation goes in the same commit, so that later updaters never run on a value without its change.
- */
-export function save(
-  entry: Entry,
-  data: Data,
-  tags: readonly string[] | undefined,
-  endRequest: boolean,
-  settled?: Mutation,
-): void {
-  const { state } = entry
-  if (tags) retag(entry, tags)
-  touch(entry, data.updatedAt)
-  // Spelled out, as a spread is several times slower.
-  commit(entry, {
-    data,
-    guess: state.guess,
-    failure: undefined,
-    request: endRequest ? undefined : state.request,
-    mutations: pendingAfter(state, settled),
-  })
-  mirrorItem(entry, data)
-  state.request?.outcome.tags?.forEach((option) => addTags(entry, option))
-  entry.demand?.addTags()
-}
+import { isExplicit, select } from './selectors.js'
 
 /**
  * Stores a value that is newer than any request in flight:
@@ -87,8 +38,7 @@ export function write(
   const tags = tagsFor(value, options?.tags ?? (entry.tags ? undefined : store.settings.tags))
   const { request } = entry.state
   save(entry, data, tags, true, settled)
-  emit(store, key, event, value)
-  post(store, key, event, value)
+  announce(store, key, event, value)
   supersede(request, value)
   return data
 }
@@ -107,5 +57,3 @@ export function hydrate(
     for (const key of select(store, keys)) write(entryOf(store, key), 'hydrated', item, options)
   })
 }
-
-export { tagsFor }

@@ -1,12 +1,12 @@
-import type { FetcherAdditional, FetcherFunction } from '../../core/options.js'
-import { refuse } from '../../core/support/refuse.js'
-import { requestsBySignal } from '../../core/requests/request.js'
 import type { Request } from '../../core/cells/state.js'
+import type { FetcherAdditional, FetcherFunction } from '../../core/options.js'
+import { requestsBySignal } from '../../core/requests/request.js'
+import { refuse } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
 import { checkKey, isString } from '../../core/support/validate.js'
-import { elect } from './election.js'
-import { aLimitIn, expectOptions } from '../fetcher/expectations.js'
 import { throwIfAborted } from '../fetcher/abort.js'
+import { aLimitIn, expectOptions } from '../fetcher/expectations.js'
+import { elect } from './election.js'
 import { VERSION } from './tab-message.js'
 
 /** Options of `acrossTabs`. */

@@ -1,11 +1,13 @@
+import { emit } from '../../core/cells/emit.js'
 import type { Entry } from '../../core/cells/entry.js'
-import { emit } from '../../core/features/events.js'
+import { createData, markAsEdit } from '../../core/cells/save.js'
+import { tagsFor } from '../../core/cells/tags.js'
+import { clockTime, lastStamp, recordStamp } from '../../core/features/tab-clock.js'
 import type { ExpirationOptionFunction } from '../../core/options.js'
 import { refuse } from '../../core/support/refuse.js'
 import { share } from '../../core/support/structural-sharing.js'
-import { clockTime, lastStamp, recordStamp } from '../../core/features/tab-clock.js'
 import { isThenable } from '../../core/support/util.js'
-import { createData, markAsEdit, overwrite, tagsFor } from '../../core/writes/write.js'
+import { overwrite } from '../../core/writes/write.js'
 
 /**
  * Stores what an event made of a key. Other tabs are not told: each has its own connection, and

@@ -1,16 +1,19 @@
+import { addHooks } from '../../core/cells/hooks.js'
 import type { Store } from '../../core/cells/store.js'
 import { subscribe } from '../../core/features/events.js'
 import { hearSelectors } from '../../core/hooks.js'
 import { guard, soon } from '../../core/support/util.js'
-import { matcherOf } from '../../core/writes/matcher.js'
+import { matcherOf } from '../../core/writes/selectors.js'
 
 const callbacksByStore = /* @__PURE__ */ new WeakMap<Store, Map<string, Set<() => void>>>()
 
 /** Calls `callback` when a key gets its first watcher or loses its last. Returns how to stop. */
 export function watchKey(store: Store, key: string, callback: () => void): () => void {
   const byKey = callbacksByStore.get(store) ?? new Map<string, Set<() => void>>()
-  callbacksByStore.set(store, byKey)
-  store.onWatch ??= (changed) => byKey.get(changed)?.forEach((each) => each())
+  if (!callbacksByStore.has(store)) {
+    callbacksByStore.set(store, byKey)
+    addHooks(store, { watched: (changed) => byKey.get(changed)?.forEach((each) => each()) })
+  }
   const callbacks = byKey.get(key) ?? new Set()
   byKey.set(key, callbacks.add(callback))
   return () => {

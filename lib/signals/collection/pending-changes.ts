@@ -1,16 +1,16 @@
+import { emit } from '../../core/cells/emit.js'
 import type { Entry } from '../../core/cells/entry.js'
-import { emit } from '../../core/features/events.js'
-import { touch } from '../../core/features/eviction.js'
-import { revalidate } from '../../core/requests/request.js'
 import type { Mutation, State } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
+import { touch } from '../../core/cells/usage.js'
+import { revalidate } from '../../core/requests/revalidate.js'
 import { abortReason } from '../../core/support/abort.js'
 import { defer, guard, isFunction, isThenable, rejectQuietly } from '../../core/support/util.js'
-import type { Registry } from './registry.js'
-import type { Records } from './records.js'
-import type { Rules } from './rules.js'
 import type { Fields, Replacer } from './map-records.js'
+import type { Records } from './records.js'
+import type { Registry } from './registry.js'
+import type { Rules } from './rules.js'
 
 /** An update or a removal, as the user asked for it. */
 export interface ChangeRequest {

@@ -1,13 +1,13 @@
+import { emit } from '../../core/cells/emit.js'
 import type { Entry } from '../../core/cells/entry.js'
-import { emit } from '../../core/features/events.js'
-import { share } from '../../core/support/structural-sharing.js'
+import { markAsEdit } from '../../core/cells/save.js'
 import type { Data, Hints } from '../../core/cells/state.js'
+import { share } from '../../core/support/structural-sharing.js'
 import { guard } from '../../core/support/util.js'
-import { markAsEdit } from '../../core/writes/write.js'
-import type { Registry } from './registry.js'
 import { EditLog, type Edit } from './edit-log.js'
-import type { Rules } from './rules.js'
 import type { Fields, Replacer } from './map-records.js'
+import type { Registry } from './registry.js'
+import type { Rules } from './rules.js'
 import type { Recency } from './timeline.js'
 
 /** The current version of one record. Every key that holds it has this very object in its value. */

@@ -1,9 +1,9 @@
-import { mirrorItem } from '../../core/features/caches.js'
 import { commit } from '../../core/cells/commit.js'
 import type { Entry } from '../../core/cells/entry.js'
-import { subscribeAll } from '../../core/features/events.js'
+import { addHooks } from '../../core/cells/hooks.js'
 import type { Data, State } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
+import { subscribeAll } from '../../core/features/events.js'
 import { guard } from '../../core/support/util.js'
 import { Timeline, type Recency } from './timeline.js'
 
@@ -23,7 +23,7 @@ export class Registry {
 
   constructor(store: Store) {
     this.timeline = new Timeline(store)
-    store.revise = (entry, next) => (this.rewriting ? next : this.revise(entry, next))
+    addHooks(store, { revise: (entry, next) => (this.rewriting ? next : this.revise(entry, next)) })
     subscribeAll(store, (key, event) => {
       // Another tab's `forget` stamps the key too. That stamp must not date the key's next value.
       if (event === 'forgotten') this.timeline.takeStamp(key)
@@ -33,6 +33,7 @@ export class Registry {
   /** Commits a state that a collection made itself, and so need not adjust. A request goes on. */
   rewrite(entry: Entry, next: State): void {
     const { store, key, state } = entry
+    const isEvicted = next.data !== state.data && store.items && !store.items.get(key)
     this.rewriting = true
     try {
       // Dropping the old optimistic value first saves `commit` from comparing it with the new one.
@@ -42,7 +43,7 @@ export class Registry {
       this.rewriting = false
     }
     // What an injected cache has evicted stays evicted.
-    if (next.data !== state.data && store.items?.get(key)) mirrorItem(entry, next.data)
+    if (isEvicted) store.items!.delete(key)
   }
 
   private revise(entry: Entry, next: State): State {
@@ -58,7 +59,6 @@ export class Registry {
     // The value's promise must give the merged value. That of an answer will, as it is still pending.
     if (!data || recency!.fetched || Object.is(data.value, given)) return next
     data.promise = Promise.resolve(data.value)
-    mirrorItem(entry, data)
     // Storage skips the very object that it restored, so a copy makes it save the newer edits.
     return recency!.outdated ? { ...next, data: { ...data } } : next
   }

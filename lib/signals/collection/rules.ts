@@ -1,8 +1,8 @@
 import type { Entry } from '../../core/cells/entry.js'
-import { matcherOf } from '../../core/writes/matcher.js'
 import { refuse } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
 import { isSelector, isString } from '../../core/support/validate.js'
+import { matcherOf } from '../../core/writes/selectors.js'
 import type { CollectionOptions } from './collection.js'
 import { mapRecords, type Fields, type IdOf, type Replacer } from './map-records.js'
 

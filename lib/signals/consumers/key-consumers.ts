@@ -1,4 +1,12 @@
-import { addTags } from '../../core/writes/tags.js'
+import { signal, type Signal } from '@preact/signals-core'
+import type { Demand, Entry } from '../../core/cells/entry.js'
+import { isExpired } from '../../core/cells/state.js'
+import { lookup } from '../../core/cells/store.js'
+import { addTags } from '../../core/cells/tags.js'
+import { transact } from '../../core/cells/transaction.js'
+import { touch } from '../../core/cells/usage.js'
+import { ask } from '../../core/requests/read.js'
+import { revalidate } from '../../core/requests/revalidate.js'
 import {
   hasUser,
   isHidden,
@@ -6,14 +14,6 @@ import {
   watchEnvironment,
   type EnvironmentListener,
 } from '../../core/support/environment.js'
-import { signal, type Signal } from '@preact/signals-core'
-import { lookup } from '../../core/features/caches.js'
-import type { Demand, Entry } from '../../core/cells/entry.js'
-import { touch } from '../../core/features/eviction.js'
-import { ask } from '../../core/requests/read.js'
-import { revalidate } from '../../core/requests/request.js'
-import { isExpired } from '../../core/cells/state.js'
-import { transact } from '../../core/cells/transaction.js'
 import { MAX_DELAY, noop, soon, type Timer } from '../../core/support/util.js'
 import type { ConsumerOptions } from './options.js'
 import { excluding, including, membersOf, type Few } from './small-set.js'

@@ -1,8 +1,7 @@
 import type { Entry } from '../../core/cells/entry.js'
-import { isExpired, type Data } from '../../core/cells/state.js'
-import { findEntry, lookup } from '../../core/features/caches.js'
-import { neighbour, type PageAddress, type PagesOptions } from './next-key.js'
-import type { PageSlot } from './page-slot.js'
+import { isExpired } from '../../core/cells/state.js'
+import { findEntry, lookup } from '../../core/cells/store.js'
+import { nextKey, type PagesOptions } from './next-key.js'
 
 /** The pages that the last list with some first key had. */
 interface Memory {

@@ -1,7 +1,7 @@
 import type { Entry } from '../../core/cells/entry.js'
 import type { Box } from '../../core/cells/state.js'
 import { transact } from '../../core/cells/transaction.js'
-import { revalidate } from '../../core/requests/request.js'
+import { revalidate } from '../../core/requests/revalidate.js'
 import { activate, type Consumer } from '../consumers/key-consumers.js'
 
 /** A view's tie to its key, for as long as the view is mounted. */

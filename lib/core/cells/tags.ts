@@ -1,4 +1,4 @@
-import type { Entry } from '../cells/entry.js'
+import type { Entry } from './entry.js'
 import type { HydrateOptions } from '../options.js'
 import { guard, isFunction } from '../support/util.js'
 import { invalid, isStrings } from '../support/validate.js'

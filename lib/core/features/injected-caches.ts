@@ -1,14 +1,16 @@
 import { untracked } from '@preact/signals-core'
 import { commit } from '../cells/commit.js'
 import type { Entry } from '../cells/entry.js'
-import { abort } from '../writes/remove.js'
+import { addHooks } from '../cells/hooks.js'
+import { itemOf, type Data, type Request, type State } from '../cells/state.js'
+import type { Store } from '../cells/store.js'
+import { transact } from '../cells/transaction.js'
+import type { Configuration } from '../options.js'
 import { controllerOf, isLive } from '../requests/request.js'
 import { share } from '../support/structural-sharing.js'
-import { promiseOf, type Data, type Request } from '../cells/state.js'
-import { entryOf, type Store } from '../cells/store.js'
-import { transact } from '../cells/transaction.js'
 import { guard, noop } from '../support/util.js'
 import { invalid } from '../support/validate.js'
+import { abort } from '../writes/remove.js'
 
 /** What a cache must offer. A `Map` does. */
 export interface Cache<T> {
@@ -39,16 +41,10 @@ export interface Caches {
 /** `'items'` holds values; `'resolvers'` holds requests in flight. */
 export type CacheType = 'items' | 'resolvers'
 
-function cachedItem({ items }: Store, key: string): ItemsCacheItem | undefined {
-  return items && untracked(() => items.get(key))
-}
-
-/** The confirmed value for a read. Where there is an items cache, it has the last word. */
-export function lookup(entry: Entry): Data | undefined {
+/** The confirmed value of a key, by the items cache. The key's state follows. */
+function readItem(entry: Entry): Data | undefined {
   const { store, key, state } = entry
-  if (!store.items) return state.data
-
-  const cached = cachedItem(store, key)
+  const cached = untracked(() => store.items!.get(key))
   entry.adopting = undefined
   if (!cached) {
     if (state.data && !entry.watchedCell) adopt(entry, undefined)
@@ -80,25 +76,32 @@ export function lookup(entry: Entry): Data | undefined {
   return found
 }
 
-/** Takes over what the items cache says, without writing it back. */
-export function adopt(entry: Entry, data: Data | undefined): void {
+/** The values that came from an items cache, and need not go back to it. */
+const adopted = /* @__PURE__ */ new WeakSet<Data>()
+
+/** Takes over what the items cache says. */
+function adopt(entry: Entry, data: Data | undefined): void {
+  if (data) adopted.add(data)
   transact(entry.store, () => commit(entry, { ...entry.state, data }))
 }
 
-/** Writes a value, or its removal, through to the items cache if there is one. */
-export function mirrorItem(entry: Entry, data: Data | undefined): void {
+/** Keeps both caches in step with each commit. */
+function writeThrough(entry: Entry, previous: State): void {
+  const { data, request } = entry.state
+  if (data && data !== previous.data && !adopted.has(data)) mirrorItem(entry, data)
+  if (request !== previous.request) mirrorRequest(entry, request)
+}
+
+/** Writes a value through to the items cache if there is one. */
+function mirrorItem(entry: Entry, data: Data): void {
   const { items } = entry.store
   if (!items) return
   entry.adopting = undefined
-  guard(() =>
-    data
-      ? items.set(entry.key, { item: promiseOf(data), expiresAt: new Date(data.expiresAt) })
-      : items.delete(entry.key),
-  )
+  guard(() => items.set(entry.key, itemOf(data)))
 }
 
 /** Writes the request in flight, or its end, through to the resolvers cache if there is one. */
-export function mirrorRequest({ store, key }: Entry, request: Request | undefined): void {
+function mirrorRequest({ store, key }: Entry, request: Request | undefined): void {
   const resolvers = store.settings.resolversCache
   if (!resolvers) return
   guard(() => {
@@ -112,11 +115,6 @@ export function mirrorRequest({ store, key }: Entry, request: Request | undefine
   })
 }
 
-/** The entry of a key if it may have a value. Looking for an unknown key leaves nothing behind. */
-export function findEntry(store: Store, key: string): Entry | undefined {
-  return store.entries.get(key) ?? (cachedItem(store, key) && entryOf(store, key))
-}
-
 /** The keys that have a value, or a request in flight. */
 export function keysOf(store: Store, type: CacheType = 'items'): string[] {
   if (type !== 'items' && type !== 'resolvers') invalid('type', type)
@@ -125,4 +123,35 @@ export function keysOf(store: Store, type: CacheType = 'items'): string[] {
   return [...store.entries.values()]
     .filter(({ state }) => (type === 'items' ? state.data : state.request))
     .map(({ key }) => key)
+}
+
+/** Brings the cells in line with caches that `configure` has just put in place of `old` ones. */
+export function connectCaches(store: Store, old: Configuration): void {
+  const { itemsCache, resolversCache } = store.settings
+  if (itemsCache || resolversCache) addHooks(store, { committed: writeThrough })
+  if (itemsCache && itemsCache !== store.items) {
+    store.items = itemsCache
+    store.readItem = readItem
+    for (const entry of store.entries.values()) {
+      const data = readItem(entry)
+      if (!data || data.foreign) adopt(entry, undefined)
+    }
+  }
+  if (resolversCache === old.resolversCache) return
+  for (const entry of store.entries.values()) {
+    if (!entry.request) continue
+    old.resolversCache?.delete(entry.key)
+    mirrorRequest(entry, entry.request)
+  }
+}
+
+/** Makes an items cache of what is cached now. Unlike an injected one, it leaves eviction on. */
+export function exposeItems(store: Store): Cache<ItemsCacheItem> {
+  store.items = new Map()
+  store.readItem = readItem
+  for (const entry of store.entries.values()) {
+    const { data } = entry.state
+    if (data) mirrorItem(entry, data)
+  }
+  return store.items
 }
