@@ -140,3 +140,19 @@ test('version 1 of the message is written and read, and malformed ones are ignor
   expect(receive(remove.detail, remove)).toBeUndefined()
   expect(errors).toEqual([])
 })
+
+test('an edit that holds a proxy arrives as a copy', async () => {
+  const { a, deliver, both } = await loaded()
+  await a.todos.update(1, { labels: new Proxy(['bug'], {}) })
+  deliver()
+  expect(both('/todos/1')).toEqual(twice(todo(1, { labels: ['bug'] })))
+})
+
+test('an edit that cloning would spoil expires its keys in the other tab', async () => {
+  const { a, b, deliver } = await loaded()
+  const expired = []
+  b.query.subscribeAll((key, event) => event === 'invalidated' && expired.push(key))
+  await a.todos.update(1, { due: new (class Day {})() })
+  deliver()
+  expect([expired, b.query.peek('/todos/1')]).toEqual([['/todos', '/todos/1'], todo(1)])
+})

@@ -29,7 +29,7 @@ export function createMethods(
     const time = timeline.now()
     const change = { id, fields, time, stamp: { time, tab: tabClockOf(store).tab } }
     records.apply(change)
-    sendEdit(store, name, change)
+    sendEdit(store, name, change, records.byId.get(id)?.holders)
     if (toInvalidate !== undefined) guard(() => invalidate(store, toInvalidate))
   }
 

@@ -1,6 +1,8 @@
-import { subscribeAll } from '../../core/features/events.js'
+import { Entry } from '../../core/cells/entry.js'
 import type { Store } from '../../core/cells/store.js'
+import { subscribeAll } from '../../core/features/events.js'
 import { post } from '../../core/features/tabs.js'
+import { cloneable } from '../../core/support/cloning.js'
 import { isString } from '../../core/support/validate.js'
 import type { Edit } from './edit-log.js'
 import { isFields, type Fields } from './map-records.js'
@@ -20,9 +22,19 @@ const KEY_PREFIX = 'cellquery:collection:'
 
 /**
  * Tells other tabs of an edit. Whole values are not sent, because two tabs that edit different
- * records of one list would then lose one of the edits.
+ * records of one list would then lose one of the edits. If cloning would spoil the fields, the
+ * other tabs fetch the keys that hold the record.
  */
-export function sendEdit(store: Store, name: string, { id, fields, stamp }: Edit): void {
+export function sendEdit(
+  store: Store,
+  name: string,
+  { id, fields, stamp }: Edit,
+  holders: Iterable<Entry> = [],
+): void {
+  if (store.settings.broadcast && !cloneable(fields)) {
+    for (const { key } of holders) post(store, key, 'invalidated')
+    return
+  }
   const message: Message = { version: VERSION, id, fields: fields ?? null, ...stamp }
   post(store, KEY_PREFIX + name, 'mutated', message, undefined, true)
 }
