@@ -1,7 +1,7 @@
 import { effect, untracked } from '@preact/signals-core'
 import type { TransitionStartFunction } from 'react'
 import { mute } from '../../core/cells/transaction.js'
-import { revalidate } from '../../core/requests/request.js'
+import { revalidate } from '../../core/requests/revalidate.js'
 import { noop, soon } from '../../core/support/util.js'
 import { createActions, type QueryActions } from '../../signals/consumers/actions.js'
 import { activate, type KeyDemand } from '../../signals/consumers/key-consumers.js'

@@ -1,7 +1,6 @@
 import type { KeyCell } from '../../core/cells/cell.js'
 import { isExpired, type Box, type Outcome, type Request } from '../../core/cells/state.js'
-import type { Store } from '../../core/cells/store.js'
-import { lookup } from '../../core/features/caches.js'
+import { lookup, type Store } from '../../core/cells/store.js'
 import type { Options } from '../../core/options.js'
 import { ask } from '../../core/requests/read.js'
 import { hasUser } from '../../core/support/environment.js'

@@ -1,14 +1,17 @@
 import { computed, signal, type ReadonlySignal } from '@preact/signals-core'
 import type { KeyCell } from '../../core/cells/cell.js'
+import { commit } from '../../core/cells/commit.js'
+import { Entry } from '../../core/cells/entry.js'
 import { isExpired, type Box } from '../../core/cells/state.js'
-import { lookup, type Store } from '../../core/cells/store.js'
+import { lookup } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
 import { start } from '../../core/requests/fetch.js'
-import { ask } from '../../core/requests/read.js'
 import { detach, stop } from '../../core/requests/request.js'
-import { defer, noop, rejectQuietly, soon, type Deferred } from '../../core/support/util.js'
-import { nextKey } from './next-key.js'
+import { abortReason } from '../../core/support/abort.js'
+import { noop, rejectQuietly, soon, type Deferred } from '../../core/support/util.js'
+import { isOlder, readAt } from './answers.js'
 import { PageChain, type PagesOwner } from './page-chain.js'
+import { PageLoad, type Reason } from './page-load.js'
 import type { PageSlot } from './page-slot.js'
 
 /** Answers that arrive within this many milliseconds may belong to one refetch in another tab. */
@@ -266,5 +269,4 @@ function markInvalidated(entry: Entry): void {
   if (!state.data || isExpired(state.data)) return
   const data = { ...state.data, expiresAt: Date.now(), invalidated: true }
   commit(entry, { ...state, data })
-  mirrorItem(entry, data)
 }

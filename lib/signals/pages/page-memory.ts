@@ -1,7 +1,8 @@
 import type { Entry } from '../../core/cells/entry.js'
-import { isExpired } from '../../core/cells/state.js'
+import { isExpired, type Data } from '../../core/cells/state.js'
 import { findEntry, lookup } from '../../core/cells/store.js'
-import { nextKey, type PagesOptions } from './next-key.js'
+import { neighbour, type PageAddress, type PagesOptions } from './next-key.js'
+import { PageSlot } from './page-slot.js'
 
 /** The pages that the last list with some first key had. */
 interface Memory {
