@@ -20,7 +20,6 @@ async function fill(size) {
   const stops = [list.hasMore, list.isRefetching, list.error].map((one) => one.subscribe(() => {}))
   stops.push(list.pages.subscribe(() => counts.notifications++))
   while (list.pages.value.length < size) await list.loadMore()
-  counts.requests = counts.notifications = 0
   return { query, list, counts, stops }
 }
 
@@ -32,6 +31,7 @@ const causes = {
 /** The median, over rounds, of the milliseconds of CPU time that one refetch takes. */
 async function measure(size, run) {
   const app = await fill(size)
+  const before = { ...app.counts }
   const perRound = PAGES_PER_ROUND / size
   const times = []
   for (let round = 0; round < ROUNDS; round++) {
@@ -42,8 +42,8 @@ async function measure(size, run) {
   }
   for (const stop of app.stops) stop()
   assert.deepEqual(app.counts, {
-    requests: ROUNDS * PAGES_PER_ROUND,
-    notifications: ROUNDS * perRound,
+    requests: before.requests + ROUNDS * PAGES_PER_ROUND,
+    notifications: before.notifications + ROUNDS * perRound,
   })
   return times.sort((a, b) => a - b)[ROUNDS >> 1]
 }

@@ -54,7 +54,7 @@ export function addressOf(given: unknown): PageAddress {
  */
 export function neighbour(
   side: 'next' | 'previous',
-  options: Partial<Pick<PagesOptions, typeof side>>,
+  options: Partial<PagesOptions>,
   pages: readonly unknown[],
   isListed?: (key: string) => boolean,
 ): PageAddress | undefined {
@@ -73,27 +73,29 @@ export function neighbour(
 /** Whether there is a page after these. If `next` fails, there is none. */
 export function lookAhead(
   next: PagesOptions['next'],
-  { keys, confirmed }: ConfirmedPages,
-): { readonly hasMore: boolean; readonly failure?: Box } {
-  try {
-    const isListed = (key: string): boolean => keys.includes(key)
-    return { hasMore: keys.length > 0 && !!neighbour('next', { next }, confirmed, isListed) }
-  } catch (error) {
-    return { hasMore: false, failure: { value: error } }
-  }
+  pages: ConfirmedPages,
+): { readonly hasMore: boolean; readonly failure?: Box | undefined } {
+  const [hasMore, failure] = hasNeighbour('next', { next }, pages)
+  return { hasMore, failure }
 }
 
 /** Whether there is a page before these. If `previous` fails, there is none. */
 export function lookBehind(
   previous: PagesOptions['previous'],
+  pages: ConfirmedPages,
+): { readonly hasPrevious: boolean; readonly failure?: Box | undefined } {
+  const [hasPrevious, failure] = hasNeighbour('previous', { previous }, pages)
+  return { hasPrevious, failure }
+}
+
+function hasNeighbour(
+  side: 'next' | 'previous',
+  options: Partial<PagesOptions>,
   { keys, confirmed }: ConfirmedPages,
-): { readonly hasPrevious: boolean; readonly failure?: Box } {
+): [exists: boolean, failure?: Box] {
   try {
-    const isListed = (key: string): boolean => keys.includes(key)
-    return {
-      hasPrevious: keys.length > 0 && !!neighbour('previous', { previous }, confirmed, isListed),
-    }
+    return [keys.length > 0 && !!neighbour(side, options, confirmed, (key) => keys.includes(key))]
   } catch (error) {
-    return { hasPrevious: false, failure: { value: error } }
+    return [false, { value: error }]
   }
 }

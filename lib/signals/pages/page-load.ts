@@ -52,6 +52,7 @@ export class PageLoad {
   private readonly chain: PageChain
   private readonly values: unknown[] = []
   private readonly keys = new Set<string>()
+  private waiting: Promise<unknown> | undefined
 
   /** It takes over the callers of `old`, and does what that was to do as well. */
   constructor(chain: PageChain, reason: Reason, from: number, count: number, old?: PageLoad) {
@@ -79,7 +80,7 @@ export class PageLoad {
 
   /** Resolves when the load ends or pauses. A mutation may itself be waiting for `invalidate`. */
   endedOrPaused(): Promise<unknown> {
-    return Promise.race([this.done.promise, this.paused.promise]).catch(noop)
+    return (this.waiting ??= Promise.race([this.done.promise, this.paused.promise]).catch(noop))
   }
 
   /** Loads the pages, then calls `finish`. With nothing to wait for, it does so at once. */
