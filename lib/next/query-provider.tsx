@@ -2,7 +2,6 @@ import { createContext, useContext, useState, type ReactNode } from 'react'
 import { storeOf } from '../core/cells/store.js'
 import { createQuery } from '../core/create-query.js'
 import type { Configuration } from '../core/options.js'
-import type { Query } from '../core/query.js'
 import { insist } from '../core/support/refuse.js'
 import { isFunction } from '../core/support/util.js'
 import { checkOptions, isString } from '../core/support/validate.js'
@@ -10,10 +9,9 @@ import {
   QueryProvider as ReactQueryProvider,
   type QueryProviderProps as ReactProps,
 } from '../react/components/query-provider.js'
-import { LONGEST_TRANSIT } from '../ssr/arrival.js'
-import { receiveStream } from '../ssr/rehydrate-stream.js'
 import { Sender } from '../ssr/sender.js'
-import { queueName, scriptSource } from '../ssr/stream-format.js'
+import { scriptSource } from '../ssr/stream-format.js'
+import { QUEUE, queryInBrowser } from './browser-query.js'
 import { useServerInsertedHTML } from './navigation.js'
 
 /** The props that an instance has no use for. They go to React's provider; all others are settings. */
@@ -42,25 +40,7 @@ export interface QueryProviderProps
   readonly filter?: ((key: string, value: unknown) => boolean) | undefined
 }
 
-/** Its own queue, so that a `rehydrateStream` elsewhere on the page does not take these values. */
-const QUEUE = /* @__PURE__ */ queueName('next')
-
 const HasProvider = /* @__PURE__ */ createContext(false)
-
-/** Kept outside React, which throws a component's state away if it suspends before its first commit. */
-let browserQuery: Query | undefined
-
-function queryInBrowser(settings: Configuration): Query {
-  if (browserQuery) {
-    // In the render, since a child may fetch with a new `context` before any effect has run.
-    browserQuery.configure(settings)
-  } else {
-    browserQuery = createQuery(settings)
-    // Next.js prerenders pages by default, so one that seems old most likely is.
-    receiveStream(storeOf(browserQuery), QUEUE, LONGEST_TRANSIT)
-  }
-  return browserQuery
-}
 
 /**
  * Gives the hooks below an instance: a new one for each request on the server, and one for good in

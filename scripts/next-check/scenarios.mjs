@@ -7,7 +7,11 @@ const HOUR = 3_600_000
 const DYNAMIC_PAGES = ['awaited', 'pending', 'no-prefetch']
 const ALL_MODES = ['default', 'cacheComponents', 'dev']
 
-const prerendered = (app, name) => readFileSync(join(app, `.next/server/app/${name}.html`), 'utf8')
+const prerendered = (app, name) =>
+  readFileSync(join(app, `.next/server/app/${name}.html`), 'utf8').replaceAll(
+    /<script.*?<\/script>/gs,
+    '',
+  )
 const textOf = async (url) => (await fetch(url)).text()
 
 /** Waits until React has hydrated the links, after which a click loads no new document. */
@@ -94,7 +98,7 @@ export const scenarios = [
   {
     name: "the provider's children are in the static shell",
     test({ app, mode }) {
-      assert.match(prerendered(app, 'index'), /<main><h1>Pick a way/)
+      assert.match(prerendered(app, 'index'), /<main>.*<h1>Pick a way.*<footer>/)
       for (const name of mode === 'cacheComponents' ? [...DYNAMIC_PAGES, 'static'] : []) {
         assert.match(prerendered(app, name), /<nav.*Loading the.*<footer>/s)
       }
