@@ -73,20 +73,18 @@ async function check(mode, browser, backEnd) {
   const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1', API_ORIGIN: backEnd.origin }
   env.CACHE_COMPONENTS = mode === 'cacheComponents' ? '1' : ''
   rmSync(join(app, '.next'), { recursive: true, force: true })
-  // `cacheComponents` does not support the edge runtime.
-  if (env.CACHE_COMPONENTS) rmSync(join(app, 'app/edge'), { recursive: true })
-  else cpSync('scripts/next-check/pages/edge', join(app, 'app/edge'), { recursive: true })
   backEnd.reset()
   if (mode !== 'dev') await run(process.execPath, [NEXT, 'build'], { env })
 
   const server = await serve(mode === 'dev' ? 'dev' : 'start', env)
   try {
-    for (const { name, only = ['default', 'cacheComponents'], test } of scenarios) {
+    for (const scenario of scenarios) {
+      const { name, only = ['default', 'cacheComponents'] } = scenario
       if (!only.includes(mode)) continue
       const visits = new Visits(browser, server.origin)
       backEnd.reset()
       try {
-        await test({ mode, app, server, backEnd, visits })
+        await scenario.test({ mode, app, server, backEnd, visits })
         visits.assertNoErrors()
         tally.passed++
         console.log(`ok      ${mode}: ${name}`)
