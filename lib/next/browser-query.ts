@@ -2,7 +2,6 @@ import { storeOf } from '../core/cells/store.js'
 import { createQuery } from '../core/create-query.js'
 import type { Configuration } from '../core/options.js'
 import type { Query } from '../core/query.js'
-import { LONGEST_TRANSIT } from '../ssr/arrival.js'
 import { receiveStream } from '../ssr/rehydrate-stream.js'
 import { queueName } from '../ssr/stream-format.js'
 
@@ -23,8 +22,7 @@ export function queryInBrowser(settings: Configuration): Query {
     query.configure(settings)
   } else {
     query = createQuery(settings)
-    // Next.js prerenders pages by default, so one that seems old most likely is.
-    receiveStream(storeOf(query), QUEUE, LONGEST_TRANSIT)
+    receiveStream(storeOf(query), QUEUE)
   }
   lastSettings = settings
   return query

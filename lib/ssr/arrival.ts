@@ -2,7 +2,7 @@
 import type { DehydratedState } from './format.js'
 
 /** No state is on its way for longer than this. One that seems to be was cached, or the clocks disagree. */
-export const LONGEST_TRANSIT: number = 60_000
+const LONGEST_TRANSIT = 60_000
 /** The widest gap between time zones, and so the most that a clock set to the wrong one is off by. */
 export const WORST_CLOCK_ERROR: number = 26 * 3_600_000
 /** How long a state is assumed to have been on its way when the clocks give no believable answer. */
@@ -22,12 +22,18 @@ export interface Arrival {
 export interface Route {
   /** It is part of the page's HTML. */
   readonly inPage: boolean
-  /** A state that seems to be older than this many milliseconds is believed to be. */
-  readonly oldAfter: number
+  /** In place of the clock's own `oldAfter`. */
+  readonly oldAfter?: number
 }
 
 /** Dates the states that reach one instance, and learns from them how the two clocks differ. */
 export class ArrivalClock {
+  /**
+   * A state that seems to be older than this many milliseconds is believed to be. Frameworks
+   * prerender and cache pages unasked, so by default that is likelier than a wrong clock.
+   */
+  oldAfter: number = LONGEST_TRANSIT
+
   /** The least that the local clock has seemed to be ahead of the server's. */
   private offset = Infinity
 
@@ -39,7 +45,11 @@ export class ArrivalClock {
    *     server   | dehydrate ------------------.
    *     browser             | write             `-> rehydrate: the write must stay
    */
-  date({ time }: DehydratedState, { inPage, oldAfter }: Route, at: number = Date.now()): Arrival {
+  date(
+    { time }: DehydratedState,
+    { inPage, oldAfter = this.oldAfter }: Route,
+    at: number = Date.now(),
+  ): Arrival {
     const gap = at - time
     const believable = gap >= 0 && gap <= LONGEST_TRANSIT
     this.offset = Math.min(this.offset, believable ? 0 : gap - ASSUMED_TRANSIT)

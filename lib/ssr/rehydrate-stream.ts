@@ -22,11 +22,13 @@ export interface RehydrateStreamOptions {
 export function rehydrateStream(query: Query, options?: RehydrateStreamOptions): void {
   const store = storeOf(query)
   checkOptions(options, {})
-  receiveStream(store, queueName(options?.id), WORST_CLOCK_ERROR)
+  // An app that streams for itself renders for each request, so a gap is likelier a wrong clock.
+  receiverOf(store).clock.oldAfter = WORST_CLOCK_ERROR
+  receiveStream(store, queueName(options?.id))
 }
 
-/** Reads the page's queue of that name. For `oldAfter`, see `Route`. */
-export function receiveStream(store: Store, name: string, oldAfter: number): void {
+/** Reads the page's queue of that name. */
+export function receiveStream(store: Store, name: string): void {
   const page = globalThis as Record<symbol, (readonly Parcel[])[] | undefined>
   const queue = (page[Symbol.for(name)] ??= [])
   const receiver = receiverOf(store)
@@ -57,7 +59,7 @@ export function receiveStream(store: Store, name: string, oldAfter: number): voi
     }
     // The page was asked for before any `clear`, so its data may be a signed-out user's.
     if (store.epoch > 0) return
-    const arrival = receiver.clock.date(state, { inPage: true, oldAfter }, arrivedAt)
+    const arrival = receiver.clock.date(state, { inPage: true }, arrivedAt)
     receiver.take(changes?.applyTo(state) ?? state, arrival)
   }
   const receive = (parcel: Parcel): void => {

@@ -3,7 +3,7 @@ import type { State } from '../../core/cells/state.js'
 import { storeOf, type Store } from '../../core/cells/store.js'
 import { mute } from '../../core/cells/transaction.js'
 import { noop } from '../../core/support/util.js'
-import { arrivalOnServer, LONGEST_TRANSIT, type Arrival } from '../../ssr/arrival.js'
+import { arrivalOnServer, type Arrival } from '../../ssr/arrival.js'
 import { checkState, type DehydratedState } from '../../ssr/format.js'
 import { htmlState, keepForHydration } from '../../ssr/html-state.js'
 import { receivePending } from '../../ssr/pending.js'
@@ -31,10 +31,8 @@ function apply(store: Store, state: DehydratedState, inPage: boolean): void {
   checkState(state)
   applied.set(store, seen.add(state))
   const receiver = receiverOf(store)
-  // Frameworks prerender and cache these states freely, so one that seems old most likely is.
-  const route = { inPage, oldAfter: LONGEST_TRANSIT }
   const date = (dated: DehydratedState): Arrival =>
-    inPage && !globalThis.window ? arrivalOnServer(dated) : receiver.clock.date(dated, route)
+    inPage && !globalThis.window ? arrivalOnServer(dated) : receiver.clock.date(dated, { inPage })
   const arrival = date(state)
   if (inPage) keepForHydration(store, state, true)
   // A state from before `clear` may be a signed-out user's.
