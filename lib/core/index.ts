@@ -19,9 +19,18 @@ export type {
   HydrateOptions,
   MutateOptions,
   Options,
+  Register,
 } from './options.js'
 export { setEnvironment, type Environment } from './support/environment.js'
 export type { Query } from './query.js'
-export { queryKey, type Key } from './query-key.js'
+export { queryKey, type DefinedKey, type Key, type KeyLike } from './query-key.js'
 export type { Selector } from './writes/selectors.js'
 export type { BroadcastPayload } from './features/tabs.js'
+
+export {
+  defineMutation,
+  type EditFunction,
+  type MutationDefinition,
+} from './definitions/define-mutation.js'
+export { defineQuery, type KeyFamily, type QueryDefinition } from './definitions/define-query.js'
+export { SchemaError } from './definitions/schema.js'

@@ -1,8 +1,15 @@
 import type { Cache, ItemsCacheItem, ResolversCacheItem } from './features/injected-caches.js'
 import type { Selector } from './writes/selectors.js'
 
-/** The second argument of a fetcher. */
-export interface FetcherAdditional {
+/** An app declares the type of its `context` by adding that field to this interface. */
+export interface Register {}
+
+type WithContext = Register extends { readonly context: infer Context }
+  ? { readonly context: Context }
+  : { readonly context?: unknown }
+
+/** The second argument of a fetcher. Its `context` is the instance's. */
+export interface FetcherAdditional extends WithContext {
   /** Aborts when the request is no longer wanted. */
   readonly signal: AbortSignal
 }
@@ -52,8 +59,38 @@ export interface Options<T = unknown> extends HydrateOptions<T> {
   readonly signal?: AbortSignal | undefined
 }
 
+/** The options of anything that keeps a key up to date while it is in use. */
+export interface ConsumerOptions<T = unknown> extends Omit<Options<T>, 'signal'> {
+  /** Revalidate an expired value when the page becomes visible or focused. Default `true`. */
+  readonly refetchOnFocus?: boolean | undefined
+  /** Revalidate an expired value when the browser goes online. Default `true`. */
+  readonly refetchOnConnect?: boolean | undefined
+  /** Least milliseconds between two revalidations by focus. Default `5000`. */
+  readonly focusInterval?: number | undefined
+  /** Milliseconds between polls, or a function that is asked after each new value. `0` turns it off. */
+  readonly refetchInterval?: number | ((value: T) => number) | undefined
+  /** Go on polling while the page is hidden. Default `false`. */
+  readonly refetchWhileHidden?: boolean | undefined
+  /** What to show until the key has a value, or a function that gives it. It is never cached. */
+  readonly placeholder?: NoInfer<T> | (() => NoInfer<T> | undefined) | undefined
+  /** Show the last key's value while a new key loads. Default `false`. */
+  readonly keepPrevious?: boolean | undefined
+  /** Refetch when the key is forgotten. Default `false`. */
+  readonly clearOnForget?: boolean | undefined
+}
+
+/** What failed: the fetch or write of a key, or else a call of the mutation with this name. */
+export interface FailureSource {
+  readonly key?: string
+  readonly mutation?: string
+}
+
 /** The settings of an instance. */
 export interface Configuration<T = unknown> extends Omit<Options<T>, 'signal'> {
+  /** Handed to every fetcher and `send`: an API client, say, or a request's cookies on a server. */
+  readonly context?: WithContext['context'] | undefined
+  /** Called once for each final failure of a fetch or a mutation, but not for aborts. */
+  readonly onError?: ((error: unknown, source: FailureSource) => void) | undefined
   /** Holds the values in place of the built-in store, and turns eviction off. */
   readonly itemsCache?: Cache<ItemsCacheItem> | undefined
   /** Receives the requests in flight. */

@@ -1,9 +1,32 @@
-import { checkKey, invalid } from './support/validate.js'
+import { merge, type ConsumerOptions } from './options.js'
+import { checkKey, invalid, isDefinedKey } from './support/validate.js'
 
 declare const valueType: unique symbol
 
+/** Carries the type of a value at compile time. */
+export interface Typed<T> {
+  readonly [valueType]?: (value: T) => T
+}
+
 /** A key that carries the type of its value. At run time it is a plain string. */
 export type Key<T = unknown> = string & { readonly [valueType]?: (value: T) => T }
+
+/** What a query definition returns: a key with its options. Accepted wherever a key is. */
+export interface DefinedKey<T = unknown> {
+  readonly key: Key<T>
+  readonly options: ConsumerOptions<T>
+}
+
+/** A key of either kind, whose value is of type `T`. */
+export type KeyLike<T = unknown> = Key<T> | DefinedKey<T>
+
+/** A key of either kind, whatever the type of its value. */
+export type AnyKey = string | { readonly key: string; readonly options: object }
+
+/** The options for a use of a key: `given`, over those of its definition if it has one. */
+export function optionsFor<Given extends object | undefined>(key: unknown, given: Given): Given {
+  return isDefinedKey(key) ? (merge(key.options, given) as Given) : given
+}
 
 type Param = string | number | bigint | boolean | Date | null | undefined
 

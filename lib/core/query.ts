@@ -1,20 +1,20 @@
-import type { Caches, CacheType } from './features/injected-caches.js'
 import type { Cell } from './cells/cell.js'
 import type { QueryEvent, SubscribeListener, Unsubscriber } from './features/events.js'
-import type { MutationValue } from './writes/mutate.js'
+import type { CacheType, Caches } from './features/injected-caches.js'
 import type { Configuration, HydrateOptions, MutateOptions, Options } from './options.js'
-import type { Key } from './query-key.js'
+import type { AnyKey, DefinedKey, Key, KeyLike } from './query-key.js'
+import type { MutationValue } from './writes/mutate.js'
 import type { Selector } from './writes/selectors.js'
 
 // The types that `Query` uses are neither exported nor recursive, so that the compiler can spell
 // them out in the declarations of a user's module that exports a method.
 
 /** One key, or several in an array or a record. */
-type Keys = string | readonly string[] | Readonly<Record<string, string>>
+type Keys = AnyKey | readonly AnyKey[] | Readonly<Record<string, AnyKey>>
 
-type ValueOf<K> = K extends Key<infer T> ? T : unknown
+type ValueOf<K> = K extends Key<infer T> ? T : K extends DefinedKey<infer T> ? T : unknown
 
-type Results<K> = K extends string ? ValueOf<K> : { -readonly [Name in keyof K]: ValueOf<K[Name]> }
+type Results<K> = K extends AnyKey ? ValueOf<K> : { -readonly [Name in keyof K]: ValueOf<K[Name]> }
 
 /** The `detail` of an event, for a key whose values are of type `T`. */
 type DetailOf<Event, T> = Event extends 'resolved' | 'mutated' | 'hydrated'
@@ -31,15 +31,15 @@ export type ValuesOf<K> = Results<K>
 /** A cache. Every method works when destructured. */
 export interface Query {
   /** The value of a key: from the cache if it will do, else fetched. */
-  readonly query: <T = unknown>(key: Key<T>, options?: Options<T>) => Promise<T>
+  readonly query: <T = unknown>(key: KeyLike<T>, options?: Options<T>) => Promise<T>
   /** The current value. Never fetches. */
-  readonly snapshot: <T = unknown>(key: Key<T>) => Promise<T | undefined>
+  readonly snapshot: <T = unknown>(key: KeyLike<T>) => Promise<T | undefined>
   /** The current value, synchronously and untracked. Never fetches. */
-  readonly peek: <T = unknown>(key: Key<T>) => T | undefined
+  readonly peek: <T = unknown>(key: KeyLike<T>) => T | undefined
   /** The signals of a key. Never fetches. */
-  readonly cell: <T = unknown>(key: Key<T>) => Cell<T>
+  readonly cell: <T = unknown>(key: KeyLike<T>) => Cell<T>
   /** When a key's value expires. */
-  readonly expiration: (key: string) => Date | undefined
+  readonly expiration: (key: AnyKey) => Date | undefined
   /** The keys that have a value (`'items'`, the default) or a request in flight (`'resolvers'`). */
   readonly keys: (type?: CacheType) => readonly string[]
   /** The items and resolvers caches. */
@@ -49,13 +49,13 @@ export interface Query {
 
   /** Writes a value, a promise's result or a function's result. Never fetches by itself. */
   readonly mutate: <T = unknown>(
-    key: Key<T>,
+    key: KeyLike<T>,
     value: MutationValue<T>,
     options?: MutateOptions<T>,
   ) => Promise<T>
   /** Stores a value under one or more keys, synchronously. */
   readonly hydrate: <T = unknown>(
-    keys: Key<T> | readonly Key<T>[],
+    keys: KeyLike<T> | readonly KeyLike<T>[],
     item: T,
     options?: HydrateOptions<T>,
   ) => void
@@ -74,11 +74,11 @@ export interface Query {
   /** Listens for one event of one key. */
   readonly subscribe: {
     <T, Event extends QueryEvent>(
-      key: Key<T>,
+      key: KeyLike<T>,
       event: Event,
       listener: SubscribeListener<DetailOf<Event, T>>,
     ): Unsubscriber
-    <Detail>(key: string, event: QueryEvent, listener: SubscribeListener<Detail>): Unsubscriber
+    <Detail>(key: AnyKey, event: QueryEvent, listener: SubscribeListener<Detail>): Unsubscriber
   }
   /** For tools: listens for every event, and for `evicted` and `cleared`. */
   readonly subscribeAll: (
@@ -87,11 +87,11 @@ export interface Query {
   /** The next event of a kind. */
   readonly once: {
     <T, Event extends QueryEvent>(
-      key: Key<T>,
+      key: KeyLike<T>,
       event: Event,
       signal?: AbortSignal,
     ): Promise<CustomEvent<DetailOf<Event, T>>>
-    <Detail>(key: string, event: QueryEvent, signal?: AbortSignal): Promise<CustomEvent<Detail>>
+    <Detail>(key: AnyKey, event: QueryEvent, signal?: AbortSignal): Promise<CustomEvent<Detail>>
   }
   /** The result of the current or next fetch, in the shape of `keys`. */
   readonly next: {
@@ -106,13 +106,13 @@ export interface Query {
   /** Every event of a kind, none dropped. */
   readonly sequence: {
     <T, Event extends QueryEvent>(
-      key: Key<T>,
+      key: KeyLike<T>,
       event: Event,
     ): AsyncGenerator<CustomEvent<DetailOf<Event, T>>, void>
-    <Detail>(key: string, event: QueryEvent): AsyncGenerator<CustomEvent<Detail>, void>
+    <Detail>(key: AnyKey, event: QueryEvent): AsyncGenerator<CustomEvent<Detail>, void>
   }
   /** Dispatches an event by hand. Changes nothing in the cache. */
-  readonly emit: (key: string, event: QueryEvent, detail?: unknown) => void
+  readonly emit: (key: AnyKey, event: QueryEvent, detail?: unknown) => void
   /** The target on which events are dispatched. */
   readonly events: () => EventTarget
   /** The channel to other tabs, if one is configured. */

@@ -1,12 +1,12 @@
 import type { Entry } from '../core/cells/entry.js'
-import { subscribeAll, type Tap } from '../core/features/events.js'
-import { gateRequests, hearSelectors } from '../core/hooks.js'
-import { isExplicit } from '../core/writes/selectors.js'
 import type { Request } from '../core/cells/state.js'
 import type { Store } from '../core/cells/store.js'
+import { subscribeAll, type Tap } from '../core/features/events.js'
+import { gateRequests, hearSelectors } from '../core/hooks.js'
 import { guard } from '../core/support/util.js'
-import type { RecordIndex } from './record-index.js'
+import { isExplicit } from '../core/support/validate.js'
 import type { Reader } from './reader.js'
+import type { RecordIndex } from './record-index.js'
 import type { Writer } from './writer.js'
 
 /** Passes what happens in the cache on to storage, until the returned function is called. */

@@ -1,10 +1,14 @@
 import { createContext, useContext, type TransitionStartFunction } from 'react'
-import { merge } from '../core/options.js'
-import type { Query } from '../core/query.js'
 import type { State } from '../core/cells/state.js'
 import { storeOf, type Store } from '../core/cells/store.js'
-import { checkOptions, isBoolean, type Rules } from '../core/support/validate.js'
-import { checkConsumerOptions, type ConsumerOptions } from '../signals/consumers/options.js'
+import { merge, type ConsumerOptions } from '../core/options.js'
+import type { Query } from '../core/query.js'
+import {
+  checkConsumerOptions,
+  checkOptions,
+  isBoolean,
+  type Rules,
+} from '../core/support/validate.js'
 
 /** Names the instance that a hook uses, in place of the provider's. */
 export interface QueryInstance {

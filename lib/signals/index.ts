@@ -1,6 +1,10 @@
-export type { ConsumerOptions } from './consumers/options.js'
+export type { ConsumerOptions } from '../core/options.js'
 export { createPages, type SignalPages } from './pages/create-pages.js'
 export { createResource, type SignalResource } from './views/create-resource.js'
 export type { KeySource } from './views/key-source.js'
 export type { PagesOptions } from './pages/next-key.js'
 export * from './collection/index.js'
+
+export { activity, type Activity } from './mutations/activity.js'
+export { createMutation, type SignalMutation } from './mutations/create-mutation.js'
+export { pendingMutations } from './mutations/pending-mutations.js'

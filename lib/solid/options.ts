@@ -1,8 +1,7 @@
 import { insist } from '../core/support/refuse.js'
 import { isFunction } from '../core/support/util.js'
-import { isBoolean } from '../core/support/validate.js'
+import { checkConsumerOptions, isBoolean } from '../core/support/validate.js'
 import type { BindingOptions } from '../signals/views/binding-api.js'
-import { checkConsumerOptions } from '../signals/consumers/options.js'
 
 /** The options of `createQueryResource`, and the defaults that `QueryProvider` takes. */
 export interface QueryResourceOptions<T = unknown> extends BindingOptions<T> {

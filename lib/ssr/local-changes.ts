@@ -2,7 +2,7 @@ import type { Store } from '../core/cells/store.js'
 import { subscribeAll } from '../core/features/events.js'
 import { hearSelectors } from '../core/hooks.js'
 import { News } from '../core/news.js'
-import { isExplicit } from '../core/writes/selectors.js'
+import { isExplicit } from '../core/support/validate.js'
 import type { DehydratedState } from './format.js'
 
 /** The calls of `forget` and `invalidate` that were made while a server's values were on their way. */

@@ -1,12 +1,13 @@
 import { getContext, setContext } from 'svelte'
-import type { Query } from '../core/query.js'
 import { storeOf } from '../core/cells/store.js'
+import type { ConsumerOptions } from '../core/options.js'
+import type { Query } from '../core/query.js'
+import { checkConsumerOptions } from '../core/support/validate.js'
 import {
   resolveOptions,
   type BindingOptions,
   type ResolvedOptions,
 } from '../signals/views/binding-api.js'
-import { checkConsumerOptions, type ConsumerOptions } from '../signals/consumers/options.js'
 
 const CONTEXT = /* @__PURE__ */ Symbol.for('cellquery.svelte')
 

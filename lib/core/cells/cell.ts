@@ -33,6 +33,8 @@ export interface Cell<T = unknown> {
   readonly isRefetching: ReadonlySignal<boolean>
   /** An async mutation is pending. */
   readonly isMutating: ReadonlySignal<boolean>
+  /** How many attempts of the request in flight have failed. */
+  readonly failureCount: ReadonlySignal<number>
 }
 
 /** A computed that also depends on the time, and so checks itself on every read. */
@@ -113,6 +115,10 @@ export class KeyCell implements Cell {
 
   get isMutating(): Cell['isMutating'] {
     return this.field('isMutating', (state) => state.mutations.length > 0)
+  }
+
+  get failureCount(): Cell['failureCount'] {
+    return this.field('failureCount', (state) => state.request?.failures ?? 0)
   }
 
   get isExpired(): Cell['isExpired'] {

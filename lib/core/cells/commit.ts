@@ -19,6 +19,7 @@ export function commit(entry: Entry, next: State): void {
   entry.record = (!cell && !next.failure && !isBusy(next) && next.data) || next
   if (cell && store.muted) store.outbox.push(() => (cell.ownSource.value = entry.state))
   else if (cell) cell.ownSource.value = next
+  if (next.data !== previous.data) entry.demand?.valueChanged()
   if (committed) for (const hook of committed) hook(entry, previous)
 }
 

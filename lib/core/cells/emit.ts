@@ -1,5 +1,6 @@
 import { untracked } from '@preact/signals-core'
 import type { QueryEvent, Tap } from '../features/events.js'
+import type { FailureSource } from '../options.js'
 import { callEach } from '../support/util.js'
 import type { Store } from './store.js'
 
@@ -46,4 +47,14 @@ export function announce(
 ): void {
   store.hooks.changed?.forEach((hook) => hook(store, key, event, detail, startedAt))
   emit(store, key, event, detail)
+}
+
+/** Queues a final failure for the instance's `onError`. */
+export function reportFailure(store: Store, error: unknown, source: FailureSource): void {
+  const { onError } = store.settings
+  // A mutation's function may rethrow what has just been reported for the key that it wrote.
+  const isRepeat = (source.key ?? source.mutation) === undefined && error === store.lastFailure
+  if (!onError || isRepeat || (error as Error | undefined)?.name === 'AbortError') return
+  if (source.key !== undefined) store.lastFailure = error
+  store.outbox.push(() => onError(error, source))
 }

@@ -13,8 +13,8 @@ export interface Link {
 export interface Demand {
   /** The options of the consumer that joined last, as they are now. */
   readonly options: Options | undefined
-  /** Puts the consumers' tags on the key. */
-  addTags(): void
+  /** The key has a new value, which the consumers' tags and polling may depend on. */
+  valueChanged(): void
   /** Fetches in the background, if `replace` then in place of a request in flight. */
   refresh(replace?: boolean): Promise<unknown> | undefined
   /** The value went, by `clear` or else by `forget`. */

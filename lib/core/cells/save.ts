@@ -48,7 +48,6 @@ export function save(
     mutations: pendingAfter(state, settled),
   })
   state.request?.outcome.tags?.forEach((option) => addTags(entry, option))
-  entry.demand?.addTags()
 }
 
 /** Commits a state that has no value. An items cache may hold one that the state never had. */

@@ -58,6 +58,8 @@ export interface Request {
   readonly outcome: Outcome
   readonly startedAt: number
   controller: AbortController | undefined
+  /** How many attempts have failed. */
+  failures?: number
   hints?: Hints | undefined
   /** Ended by `abort`, so no other result will reach its callers. */
   stopped?: boolean
@@ -77,6 +79,8 @@ export interface Mutation extends Deferred {
   /** The caller's function. Mutations that have one run in turn. */
   readonly update: ((previous?: unknown, expiresAt?: Date) => unknown) | undefined
   started: boolean
+  /** Set if this stands for the pending calls of defined mutations on its key. */
+  readonly calls?: ReadonlyMap<object, unknown>
   /** The value that an async `update` was given. */
   base?: Box
 }

@@ -30,6 +30,8 @@ export interface Store extends Link {
   /** When `invalidate`, `forget` or `clear` last made earlier answers unreliable. */
   doubtedAt?: number
   readonly hooks: HookSets
+  /** The last error of a key that `onError` was given. */
+  lastFailure?: unknown
   /** The same set as `hooks.cleared`. */
   readonly cleaners: Set<() => unknown>
   /** The state that a key has in the server's HTML, asked on the server and while hydrating. */

@@ -2,7 +2,7 @@ import { untracked } from '@preact/signals-core'
 import { createEvent } from '../cells/emit.js'
 import type { Store } from '../cells/store.js'
 import { guard, isFunction } from '../support/util.js'
-import { checkKey, invalid, isString } from '../support/validate.js'
+import { invalid, isString } from '../support/validate.js'
 
 /** What can happen to a key. */
 export type QueryEvent =
@@ -48,7 +48,6 @@ export function subscribe(
   event: QueryEvent,
   listener: SubscribeListener,
 ): Unsubscriber {
-  checkKey(key)
   if (!isString(event)) invalid('event', event)
   if (!isFunction(listener)) invalid('listener', listener)
   const name = `${event}:${key}`

@@ -1,9 +1,9 @@
-import { subscribe, type QueryEvent } from './events.js'
-import type { Query } from '../query.js'
 import type { Store } from '../cells/store.js'
+import type { Query } from '../query.js'
 import { abortable } from '../support/abort.js'
 import { defer, noop } from '../support/util.js'
-import { checkKey, checkOptions, invalid, isString } from '../support/validate.js'
+import { checkOptions, invalid, isKey, keyOf } from '../support/validate.js'
+import { subscribe, type QueryEvent } from './events.js'
 
 type Keys = Parameters<Query['next']>[0]
 
@@ -21,18 +21,16 @@ export function once(
   return abortable(promise, signal, stop)
 }
 
-function keysIn(keys: Keys): string[] {
+function listKeys(keys: Keys): string[] {
   if (!keys && keys !== '') invalid('keys', keys)
-  const list: unknown[] = typeof keys === 'object' ? Object.values(keys) : [keys]
-  list.forEach(checkKey)
-  return list as string[]
+  return (typeof keys === 'object' && !isKey(keys) ? Object.values(keys) : [keys]).map(keyOf)
 }
 
 /** The results of the current or next fetches, in the shape of `keys`. */
 export function next(store: Store, keys: Keys, signal?: AbortSignal): Promise<unknown> {
   checkOptions({ signal })
   const stops: (() => void)[] = []
-  const results = keysIn(keys).map(
+  const results = listKeys(keys).map(
     (key) =>
       new Promise((resolve) => {
         stops.push(subscribe(store, key, 'refetching', (event) => resolve(event.detail)))
@@ -40,7 +38,7 @@ export function next(store: Store, keys: Keys, signal?: AbortSignal): Promise<un
   )
   return abortable(Promise.all(results), signal)
     .then((values) => {
-      if (isString(keys)) return values[0]
+      if (isKey(keys)) return values[0]
       if (Array.isArray(keys)) return values
       return Object.fromEntries(Object.keys(keys).map((name, index) => [name, values[index]]))
     })
@@ -49,7 +47,7 @@ export function next(store: Store, keys: Keys, signal?: AbortSignal): Promise<un
 
 /** The results of every fetch from now on. */
 export function stream(store: Store, keys: Keys): AsyncGenerator<unknown, void> {
-  keysIn(keys)
+  listKeys(keys)
   return interruptible(async function* (signal) {
     for (;;) yield await next(store, keys, signal)
   })
@@ -61,7 +59,6 @@ export function sequence(
   key: string,
   event: QueryEvent,
 ): AsyncGenerator<CustomEvent, void> {
-  checkKey(key)
   return interruptible(async function* (signal) {
     const backlog: CustomEvent[] = []
     let wake: (value?: unknown) => void = noop

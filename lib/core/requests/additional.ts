@@ -15,10 +15,13 @@ export class Additional implements FetcherAdditional {
   }
 
   declare readonly signal: AbortSignal
+  declare readonly context?: unknown
   readonly #request: Request
 
   constructor(request: Request) {
     this.#request = request
     Object.defineProperty(this, 'signal', Additional.#signal)
+    const { context } = request.entry.store.settings
+    if (context !== undefined) this.context = context
   }
 }

@@ -1,6 +1,6 @@
 import { untracked } from '@preact/signals-core'
 import { commit } from '../cells/commit.js'
-import { announce, emit } from '../cells/emit.js'
+import { announce, emit, reportFailure } from '../cells/emit.js'
 import { Entry } from '../cells/entry.js'
 import type { Hooks } from '../cells/hooks.js'
 import { commitRemoval, createData, save } from '../cells/save.js'
@@ -122,6 +122,8 @@ function failed(request: Request, error: unknown, failures: number): void {
   if (delay === undefined) return giveUp(request, error)
   if (!isLive(request)) return
 
+  request.failures = failures
+  commit(request.entry, { ...request.entry.state })
   request.entry.onRetry?.(request)
   waitToRetry(delay, controllerOf(request).signal, () => {
     if (!isAwaited(request, failures)) {
@@ -149,6 +151,7 @@ function giveUp(request: Request, error: unknown): void {
   else commit(entry, { ...entry.state, failure })
   rejectQuietly(request.outcome, error)
   emit(entry.store, entry.key, 'error', error)
+  reportFailure(entry.store, error, { key: entry.key })
   followUp(request)
 }
 

@@ -7,7 +7,7 @@ import { touch } from '../cells/usage.js'
 import type { Options } from '../options.js'
 import { abortable, abortReason } from '../support/abort.js'
 import { noop, quietly } from '../support/util.js'
-import { checkKey, checkOptions } from '../support/validate.js'
+import { checkOptions } from '../support/validate.js'
 import { start } from './fetch.js'
 import { detach, stop } from './request.js'
 import { revalidate } from './revalidate.js'
@@ -19,7 +19,6 @@ export function read(
   options?: Options,
   given = options,
 ): Promise<unknown> {
-  checkKey(key)
   checkOptions(options)
   const signal = options?.signal
   if (signal?.aborted) return quietly(Promise.reject(abortReason(signal)))
@@ -75,7 +74,6 @@ export function ask(
 
 /** The entry of a key that may have a value, without fetching. Counts as a use. */
 function visit(store: Store, key: string): Entry | undefined {
-  checkKey(key)
   const entry = findEntry(store, key)
   if (entry) touch(entry)
   return entry
@@ -98,7 +96,6 @@ export function snapshot(store: Store, key: string): Promise<unknown> {
 
 /** The `expiration` method. */
 export function expiration(store: Store, key: string): Date | undefined {
-  checkKey(key)
   const entry = findEntry(store, key)
   const data = entry && lookup(entry)
   return data && new Date(data.expiresAt)

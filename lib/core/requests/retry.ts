@@ -2,11 +2,18 @@ import type { Request } from '../cells/state.js'
 import { merge, type Options } from '../options.js'
 import { isOffline, unwatchEnvironment, watchEnvironment } from '../support/environment.js'
 import { isFunction, MAX_DELAY } from '../support/util.js'
+import { isAmount } from '../support/validate.js'
 import { HttpError } from './http-error.js'
 import { retryAfter } from './retry-after.js'
 
 const LONGEST_RETRY_AFTER = 300_000
 const BACKGROUND_RETRIES = 10
+
+/** The HTTP status in an error of ours or of another client, or else 0. */
+export function statusOf(error: unknown): number {
+  const { status, statusCode, response } = Object(error) as Record<string, unknown>
+  return [status, statusCode, (response as Response | undefined)?.status].find(isAmount) ?? 0
+}
 
 /** Milliseconds until the next attempt, or `undefined` to give up. */
 export function retryDelayFor(
@@ -14,14 +21,15 @@ export function retryDelayFor(
   failures: number,
   error: unknown,
 ): number | undefined {
-  const { status = 0, headers } = error instanceof HttpError ? error : {}
+  if ((error as Error | undefined)?.name === 'SchemaError') return undefined
+  const status = statusOf(error)
   const hopeless = status >= 400 && status < 500 && status !== 408 && status !== 429
   if (isFunction(retry) ? !retry(failures, error) : hopeless || failures > retry) return undefined
   if (retryDelay !== undefined) {
     return isFunction(retryDelay) ? retryDelay(failures, error) || 0 : retryDelay
   }
 
-  const asked = retryAfter(headers)
+  const asked = retryAfter(error instanceof HttpError ? error.headers : undefined)
   if (asked !== undefined) return asked > LONGEST_RETRY_AFTER ? undefined : asked
   return Math.min(500 * 2 ** failures, 30_000) * (1 - Math.random() / 4)
 }

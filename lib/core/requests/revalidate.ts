@@ -34,6 +34,14 @@ export function revalidate(
   return promise
 }
 
+/** Starts the revalidation that pending mutations have put off, once none is left. */
+export function resumeRevalidation(entry: Entry): void {
+  const { postponed } = entry
+  if (!postponed || entry.state.mutations.length > 0) return
+  entry.postponed = undefined
+  void revalidate(entry, entry.demand?.options ?? postponed)
+}
+
 /**
  * Notes that the entry's new request answers an invalidation. If every one replaced the request in
  * flight, a stream of them would let nothing arrive. So only the first does:

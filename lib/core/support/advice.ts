@@ -53,7 +53,8 @@ export function adviceFor(name: string, value: unknown): string {
     ignoreTransitionContext: flag,
     transition: flag,
     focusInterval: time,
-    refetchInterval: time,
+    refetchInterval: `${time}, or a function (value) => milliseconds`,
+    refetchWhileHidden: flag,
   }
   const got =
     typeof value === 'string'
@@ -62,6 +63,9 @@ export function adviceFor(name: string, value: unknown): string {
         ? Object.prototype.toString.call(value)
         : String(value)
   const advice = `${expected[name] ? `: pass ${expected[name]}` : ''} (got ${got})`
+  if (typeof value === 'function' && 'matching' in value) {
+    return `${advice}. Call the definition, as in issue(7), or select all its keys with issue.all`
+  }
   return name === 'key' && (value === null || value === undefined)
     ? `${advice}. To wait for a key, give null to useQueryState or createResource`
     : advice

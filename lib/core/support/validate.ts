@@ -1,3 +1,4 @@
+import type { DefinedKey, KeyLike } from '../query-key.js'
 import { adviceFor } from './advice.js'
 import { isFunction } from './util.js'
 
@@ -37,13 +38,29 @@ export function isAmount(value: unknown): value is number {
   return typeof value === 'number' && value >= 0
 }
 
+/** Tells what a query definition returns from other values. */
+export function isDefinedKey(value: unknown): value is DefinedKey {
+  const { key, options } = Object(value) as Partial<DefinedKey>
+  return isString(key) && isFunction(options?.fetcher)
+}
+
+/** Whether this is a key of either kind. */
+export function isKey(value: unknown): value is KeyLike {
+  return isString(value) || isDefinedKey(value)
+}
+
+/** Whether this is a key or an array of them: a selector that counts even for keys not yet known. */
+export function isExplicit(value: unknown): value is KeyLike | readonly KeyLike[] {
+  return isKey(value) || (Array.isArray(value) && value.every(isKey))
+}
+
 /** Whether `select` takes this value. */
 export function isSelector(value: unknown): boolean {
-  const { prefix, tags } = Object(value) as Record<string, unknown>
+  const { prefix, tags, all } = Object(value) as Record<string, unknown>
   return (
-    isString(value) ||
-    isStrings(value) ||
-    isFunction(value) ||
+    isExplicit(value) ||
+    // A definition is a function too, but as a test of keys it would match them all.
+    (isFunction(value) && !all) ||
     value instanceof RegExp ||
     (tags === undefined ? isString(prefix) : prefix === undefined && isStrings(tags))
   )
@@ -63,6 +80,7 @@ const optionRules: Rules = {
   fetcher: isFunction,
   expiration: isFunction,
   optimistic: isFunction,
+  onError: isFunction,
   stale: isBoolean,
   removeOnError: isBoolean,
   fresh: isBoolean,
@@ -85,6 +103,11 @@ export function checkKey(key: unknown): asserts key is string {
   if (!isString(key)) invalid('key', key)
 }
 
+/** The string of a key of either kind. Throws for anything else. */
+export function keyOf(key: unknown): string {
+  return isString(key) ? key : isDefinedKey(key) ? key.key : invalid('key', key)
+}
+
 /** Throws for an option of the wrong type. Unknown names pass, as layers above add their own. */
 export function checkOptions(options: object | undefined, rules: Rules = optionRules): void {
   if (options === undefined) return
@@ -93,4 +116,20 @@ export function checkOptions(options: object | undefined, rules: Rules = optionR
     const value = (options as Record<string, unknown>)[name]
     if (value !== undefined && rules[name]?.(value) === false) invalid(name, value)
   }
+}
+
+const consumerRules: Rules = {
+  refetchOnFocus: isBoolean,
+  refetchOnConnect: isBoolean,
+  focusInterval: isAmount,
+  refetchInterval: isAmountOrFunction,
+  refetchWhileHidden: isBoolean,
+  keepPrevious: isBoolean,
+  clearOnForget: isBoolean,
+}
+
+/** Throws for a consumer option, or a fetch option, of the wrong type. */
+export function checkConsumerOptions(options: object | undefined): void {
+  checkOptions(options)
+  checkOptions(options, consumerRules)
 }

@@ -1,15 +1,15 @@
 import { commit } from '../cells/commit.js'
-import { emit } from '../cells/emit.js'
+import { emit, reportFailure } from '../cells/emit.js'
 import type { Entry } from '../cells/entry.js'
 import { pendingAfter, type Mutation } from '../cells/state.js'
 import { entryOf, lookup, type Store } from '../cells/store.js'
 import { transact } from '../cells/transaction.js'
 import { touch } from '../cells/usage.js'
 import type { MutateOptions } from '../options.js'
-import { revalidate } from '../requests/revalidate.js'
+import { resumeRevalidation } from '../requests/revalidate.js'
 import { abortReason } from '../support/abort.js'
 import { defer, guard, isFunction, isThenable, noop, rejectQuietly } from '../support/util.js'
-import { checkKey, checkOptions } from '../support/validate.js'
+import { checkOptions } from '../support/validate.js'
 import { invalidate } from './invalidate.js'
 import { write } from './write.js'
 
@@ -26,7 +26,6 @@ export function mutate(
   value: unknown,
   options?: MutateOptions,
 ): Promise<unknown> {
-  checkKey(key)
   checkOptions(options)
   return transact(store, () => {
     const entry = entryOf(store, key)
@@ -62,11 +61,7 @@ function advance(entry: Entry): void {
       fail(entry, mutation, error)
     }
   }
-  const { postponed } = entry
-  if (postponed && entry.state.mutations.length === 0) {
-    entry.postponed = undefined
-    void revalidate(entry, entry.demand?.options ?? postponed)
-  }
+  resumeRevalidation(entry)
 }
 
 function run(entry: Entry, mutation: Mutation): unknown {
@@ -135,4 +130,5 @@ function fail(
   commit(entry, { ...entry.state, mutations: pendingAfter(entry.state, mutation) })
   touch(entry)
   emit(entry.store, entry.key, 'error', error)
+  reportFailure(entry.store, error, { key: entry.key })
 }

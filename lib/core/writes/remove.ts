@@ -9,7 +9,8 @@ import { transact } from '../cells/transaction.js'
 import { detach, stop } from '../requests/request.js'
 import { abortReason } from '../support/abort.js'
 import { guard, noop, rejectQuietly } from '../support/util.js'
-import { doubt, isExplicit, select, type Selector } from './selectors.js'
+import { isExplicit } from '../support/validate.js'
+import { doubt, select, type Selector } from './selectors.js'
 
 /** The `abort` method. */
 export function abort(store: Store, selector?: Selector, reason?: unknown): void {

@@ -1,20 +1,21 @@
 import { isBusy } from '../cells/state.js'
 import type { Store } from '../cells/store.js'
+import type { AnyKey } from '../query-key.js'
 import { isFunction } from '../support/util.js'
-import { invalid, isSelector, isString, isStrings } from '../support/validate.js'
+import { invalid, isExplicit, isSelector, isString, keyOf } from '../support/validate.js'
 
 /** Names some keys. With `tags`, any one tag matches. */
 export type Selector =
-  | string
-  | readonly string[]
+  | AnyKey
+  | readonly AnyKey[]
   | RegExp
   | { readonly prefix: string }
   | { readonly tags: readonly string[] }
   | ((key: string) => boolean)
 
-/** Whether a selector spells its keys out, so that they count even when nothing is known of them. */
-export function isExplicit(selector: Selector | undefined): selector is string | readonly string[] {
-  return isString(selector) || isStrings(selector)
+/** The strings of a key, or of each in an array. */
+export function keysIn(keys: AnyKey | readonly AnyKey[]): string[] {
+  return [keys].flat().map(keyOf)
 }
 
 /** As `select`, for a forget or an invalidation, which add-ons apply to what they keep too. */
@@ -39,17 +40,25 @@ export function matcherOf(selector: Selector = () => true): Matcher {
   // Unlike `test`, `search` neither reads nor moves `lastIndex`.
   if (selector instanceof RegExp) return (key) => key.search(selector) >= 0
   if (isExplicit(selector)) {
-    const keys = new Set([selector].flat())
+    const keys = new Set(keysIn(selector))
     return (key) => keys.has(key)
   }
-  const { tags: wanted, prefix } = selector as { tags?: readonly string[]; prefix: string }
+  // A definition's `matching` narrows its prefix with `where`.
+  const {
+    tags: wanted,
+    prefix,
+    where,
+  } = selector as { tags?: readonly string[]; prefix: string; where?: Matcher }
   return (key, tags) =>
-    wanted ? wanted.some((tag) => tags?.includes(tag)) : key.startsWith(prefix)
+    wanted
+      ? wanted.some((tag) => tags?.includes(tag))
+      : key.startsWith(prefix) && (!where || where(key))
 }
 
 /** The keys that a selector matches, each once. Keys and tags cost only as much as they match. */
 export function select(store: Store, selector?: Selector): string[] {
-  if (isExplicit(selector)) return isString(selector) ? [selector] : [...new Set(selector)]
+  if (isString(selector)) return [selector]
+  if (isExplicit(selector)) return [...new Set(keysIn(selector))]
   const matches = matcherOf(selector)
   const { tags } = Object(selector) as { tags?: readonly string[] }
   const tagged = tags?.flatMap((tag) => [...(store.tagged.get(tag) ?? [])])

@@ -6,10 +6,10 @@ import { entryOf, type Store } from '../cells/store.js'
 import { tagsFor } from '../cells/tags.js'
 import { transact } from '../cells/transaction.js'
 import type { HydrateOptions } from '../options.js'
+import { optionsFor, type AnyKey } from '../query-key.js'
 import { supersede } from '../requests/request.js'
 import { isThenable } from '../support/util.js'
-import { checkOptions, invalid } from '../support/validate.js'
-import { isExplicit, select } from './selectors.js'
+import { checkOptions, invalid, isExplicit, keyOf } from '../support/validate.js'
 
 /**
  * Stores a value that is newer than any request in flight:
@@ -46,7 +46,7 @@ export function write(
 /** The `hydrate` method. */
 export function hydrate(
   store: Store,
-  keys: string | readonly string[],
+  keys: AnyKey | readonly AnyKey[],
   item: unknown,
   options?: HydrateOptions,
 ): void {
@@ -54,6 +54,9 @@ export function hydrate(
   if (isThenable(item)) invalid('item', item)
   checkOptions(options)
   transact(store, () => {
-    for (const key of select(store, keys)) write(entryOf(store, key), 'hydrated', item, options)
+    const unique = new Map([keys].flat().map((key) => [keyOf(key), key]))
+    unique.forEach((given, key) =>
+      write(entryOf(store, key), 'hydrated', item, optionsFor(given, options)),
+    )
   })
 }

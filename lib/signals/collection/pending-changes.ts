@@ -1,10 +1,10 @@
-import { emit } from '../../core/cells/emit.js'
+import { emit, reportFailure } from '../../core/cells/emit.js'
 import type { Entry } from '../../core/cells/entry.js'
 import type { Mutation, State } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
 import { touch } from '../../core/cells/usage.js'
-import { revalidate } from '../../core/requests/revalidate.js'
+import { resumeRevalidation } from '../../core/requests/revalidate.js'
 import { abortReason } from '../../core/support/abort.js'
 import { defer, guard, isFunction, isThenable, rejectQuietly } from '../../core/support/util.js'
 import type { Fields, Replacer } from './map-records.js'
@@ -166,6 +166,7 @@ export class PendingChanges {
     const fail = (error: unknown): void => {
       mutation.reject(error)
       for (const { key } of holders) emit(this.store, key, 'error', error)
+      reportFailure(this.store, error, holders[0] ? { key: holders[0].key } : {})
     }
     try {
       if (succeeded) mutation.resolve(change.confirm(outcome))
@@ -180,13 +181,6 @@ export class PendingChanges {
 function without(state: State, { mutation }: Change): State {
   const mutations = state.mutations.filter(({ promise }) => promise !== mutation.promise)
   return mutations.length < state.mutations.length ? { ...state, mutations } : state
-}
-
-/** Starts the background fetch that the core put off while the key had a change pending. */
-function resumeRevalidation(entry: Entry): void {
-  const options = entry.postponed
-  entry.postponed = undefined
-  if (options) void revalidate(entry, options)
 }
 
 /** Caches the last result, so that all keys show one optimistic object until its record changes. */

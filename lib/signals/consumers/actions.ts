@@ -1,11 +1,15 @@
-import { mutate, type MutationValue } from '../../core/writes/mutate.js'
-import { merge, type MutateOptions, type Options } from '../../core/options.js'
-import { read } from '../../core/requests/read.js'
-import { forget } from '../../core/writes/remove.js'
 import type { Store } from '../../core/cells/store.js'
+import {
+  merge,
+  type ConsumerOptions,
+  type MutateOptions,
+  type Options,
+} from '../../core/options.js'
+import { read } from '../../core/requests/read.js'
 import { quietly } from '../../core/support/util.js'
 import { checkOptions } from '../../core/support/validate.js'
-import type { ConsumerOptions } from './options.js'
+import { mutate, type MutationValue } from '../../core/writes/mutate.js'
+import { forget } from '../../core/writes/remove.js'
 
 /** What can be done to a consumer's key. */
 export interface QueryActions<T = unknown> {

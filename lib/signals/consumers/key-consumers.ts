@@ -5,6 +5,7 @@ import { lookup } from '../../core/cells/store.js'
 import { addTags } from '../../core/cells/tags.js'
 import { transact } from '../../core/cells/transaction.js'
 import { touch } from '../../core/cells/usage.js'
+import type { ConsumerOptions } from '../../core/options.js'
 import { ask } from '../../core/requests/read.js'
 import { revalidate } from '../../core/requests/revalidate.js'
 import {
@@ -14,8 +15,8 @@ import {
   watchEnvironment,
   type EnvironmentListener,
 } from '../../core/support/environment.js'
-import { MAX_DELAY, noop, soon, type Timer } from '../../core/support/util.js'
-import type { ConsumerOptions } from './options.js'
+import { guard, isFunction, MAX_DELAY, noop, soon, type Timer } from '../../core/support/util.js'
+import { isAmount } from '../../core/support/validate.js'
 import { excluding, including, membersOf, type Few } from './small-set.js'
 
 const DEFAULT_FOCUS_INTERVAL = 5000
@@ -41,6 +42,7 @@ export class KeyDemand implements Demand, EnvironmentListener {
   /** A `fresh` request began in this very task, and consumers that arrive with it share it. */
   #renewed = false
   #hasTags = false
+  #pollsByValue = false
 
   constructor(entry: Entry) {
     this.#entry = entry
@@ -57,7 +59,12 @@ export class KeyDemand implements Demand, EnvironmentListener {
     return membersOf(this.#consumers).at(-1)?.options
   }
 
-  addTags(): void {
+  valueChanged(): void {
+    if (this.#pollsByValue) this.#retime()
+    this.#addTags()
+  }
+
+  #addTags(): void {
     if (!this.#hasTags) return
     for (const { options } of membersOf(this.#consumers)) addTags(this.#entry, options.tags)
   }
@@ -80,7 +87,7 @@ export class KeyDemand implements Demand, EnvironmentListener {
   join(consumer: Consumer): void {
     this.#consumers = including(this.#consumers, consumer)
     this.tag(consumer.options)
-    const every = intervalOf(consumer.options)
+    const every = this.#intervalOf(consumer.options)
     if (every < this.#pollEvery) this.#pollAt(every)
   }
 
@@ -147,7 +154,7 @@ export class KeyDemand implements Demand, EnvironmentListener {
   }
 
   emptied(cleared: boolean): void {
-    this.addTags()
+    this.#addTags()
     if (cleared || this.#any((options) => options.clearOnForget)) void this.refresh()
   }
 
@@ -177,7 +184,7 @@ export class KeyDemand implements Demand, EnvironmentListener {
 
   /** Takes on the shortest interval. Returns whether that is a change. */
   #retime(): boolean {
-    const every = this.least(intervalOf)
+    const every = this.least((options) => this.#intervalOf(options))
     const changed = every !== this.#pollEvery
     if (changed) this.#pollAt(every)
     return changed
@@ -192,10 +199,23 @@ export class KeyDemand implements Demand, EnvironmentListener {
   }
 
   #poll(): void {
-    if ((this.#rescheduling && this.#retime()) || isHidden()) return
-    if (this.#pollEvery > MAX_DELAY && Date.now() - this.#polledAt < this.#pollEvery) return
+    if (this.#rescheduling && this.#retime()) return
+    // While hidden, only the consumers that ask for it poll, at their own interval.
+    const every = isHidden()
+      ? this.least((options) => (options.refetchWhileHidden ? this.#intervalOf(options) : Infinity))
+      : this.#pollEvery
+    if (every > Math.min(this.#pollEvery, MAX_DELAY) && Date.now() - this.#polledAt < every) return
     this.#polledAt = Date.now()
     void this.refresh()
+  }
+
+  #intervalOf({ refetchInterval }: ConsumerOptions): number {
+    if (!isFunction(refetchInterval)) return refetchInterval || Infinity
+    this.#pollsByValue = true
+    const { data } = this.#entry.state
+    let every: unknown
+    if (data) guard(() => (every = refetchInterval(data.value)))
+    return (isAmount(every) && every) || Infinity
   }
 
   #any(test: (options: ConsumerOptions) => unknown): boolean {
@@ -209,10 +229,6 @@ export function focusPauseOf({
   focusInterval = DEFAULT_FOCUS_INTERVAL,
 }: ConsumerOptions): number {
   return refetchOnFocus ? focusInterval : Infinity
-}
-
-function intervalOf(options: ConsumerOptions): number {
-  return options.refetchInterval || Infinity
 }
 
 /** Makes `consumer` active on a key, and returns the key's demand, which it must `leave` later. */

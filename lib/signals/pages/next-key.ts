@@ -1,10 +1,10 @@
 import { untracked } from '@preact/signals-core'
-import type { Key } from '../../core/query-key.js'
 import type { Box } from '../../core/cells/state.js'
+import type { ConsumerOptions } from '../../core/options.js'
+import type { Key } from '../../core/query-key.js'
 import { insist } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
 import { checkKey, invalid } from '../../core/support/validate.js'
-import type { ConsumerOptions } from '../consumers/options.js'
 
 /** The options of a list of pages. */
 export interface PagesOptions<T = unknown> extends ConsumerOptions<T> {

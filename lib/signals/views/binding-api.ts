@@ -1,12 +1,12 @@
-import { merge } from '../../core/options.js'
-import type { Key } from '../../core/query-key.js'
-import type { Query } from '../../core/query.js'
-import { refuse } from '../../core/support/refuse.js'
-import { abort } from '../../core/writes/remove.js'
 import { storeOf } from '../../core/cells/store.js'
+import { merge, type ConsumerOptions } from '../../core/options.js'
+import type { Query } from '../../core/query.js'
+import type { Key } from '../../core/query-key.js'
+import { refuse } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
+import { checkConsumerOptions } from '../../core/support/validate.js'
+import { abort } from '../../core/writes/remove.js'
 import { createActions, type QueryActions } from '../consumers/actions.js'
-import { checkConsumerOptions, type ConsumerOptions } from '../consumers/options.js'
 
 /** Gives the current key. `null`, `undefined` and `false` mean "not yet". */
 export type KeyFunction<T = unknown> = () => Key<T> | null | undefined | false

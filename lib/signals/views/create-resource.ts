@@ -1,11 +1,12 @@
 import { computed, type ReadonlySignal } from '@preact/signals-core'
 import { cellOf, TimedComputed, type Cell } from '../../core/cells/cell.js'
-import type { Query } from '../../core/query.js'
-import { abort } from '../../core/writes/remove.js'
 import { visible, type Box } from '../../core/cells/state.js'
 import { storeOf } from '../../core/cells/store.js'
+import type { ConsumerOptions } from '../../core/options.js'
+import type { Query } from '../../core/query.js'
+import { checkConsumerOptions } from '../../core/support/validate.js'
+import { abort } from '../../core/writes/remove.js'
 import { createActions, type QueryActions } from '../consumers/actions.js'
-import { checkConsumerOptions, type ConsumerOptions } from '../consumers/options.js'
 import { follow, type MaybeDisposable } from './follow.js'
 import { keySignal, type KeySource } from './key-source.js'
 
@@ -65,6 +66,7 @@ export function createResource<T = unknown>(
     isExpired: new TimedComputed(() => (anchor.value, target.value?.isExpired.value ?? true)),
     isRefetching: field(() => target.value?.isRefetching.value ?? false),
     isMutating: field(() => target.value?.isMutating.value ?? false),
+    failureCount: field(() => target.value?.failureCount.value ?? 0),
     isLoading,
     abort: (reason?: unknown) => abort(store, consumer.key ?? [], reason),
     ...disposal,
