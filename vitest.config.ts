@@ -1,16 +1,16 @@
+import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
-import { aliases } from './test/support/aliases.ts'
+import { ByEnvironment } from './test/support/sequencer.ts'
+import { inNode, resolve } from './test/support/shared-config.ts'
 
 export default defineConfig({
-  resolve: {
-    alias: Object.entries(aliases).map(([name, replacement]) => ({
-      find: new RegExp(`^${name}$`),
-      replacement,
-    })),
-  },
+  resolve,
   test: {
     restoreMocks: true,
     unstubGlobals: true,
+    // The default keeps a core for the main process, which leaves one worker on two cores.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
+    sequence: { sequencer: ByEnvironment },
     projects: [
       {
         extends: true,
@@ -18,8 +18,7 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.{ts,tsx}'],
           exclude: ['test/browser/**'],
-          execArgv: ['--expose-gc'],
-          testTimeout: 60_000,
+          ...inNode,
         },
       },
       {

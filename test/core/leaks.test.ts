@@ -1,6 +1,7 @@
 import { createQuery } from 'cellquery'
 import { expect, test } from 'vitest'
 import { collectGarbage, flush } from '../support/async.ts'
+import { isLong } from '../support/long.ts'
 
 /** Bytes that the heap grows by over `total` keys, once a tenth of them have warmed it up. */
 async function growth(total, query, use) {
@@ -23,11 +24,14 @@ async function growth(total, query, use) {
 const LIMIT = 2_000_000
 const write = (query, key) => query.hydrate(key, { key }, { tags: [key] })
 
-test('a million keys pass through a bounded cache, and the heap stays flat', async () => {
-  const query = createQuery({ maxEntries: 1000, fetcher: (key) => ({ key }) })
-  const use = (_, key, index) => (index % 4 ? write(query, key) : query.query(key))
-  expect(await growth(1_000_000, query, use)).toBeLessThan(LIMIT)
-})
+test.runIf(isLong)(
+  'a million keys pass through a bounded cache, and the heap stays flat',
+  async () => {
+    const query = createQuery({ maxEntries: 1000, fetcher: (key) => ({ key }) })
+    const use = (_, key, index) => (index % 4 ? write(query, key) : query.query(key))
+    expect(await growth(1_000_000, query, use)).toBeLessThan(LIMIT)
+  },
+)
 
 function boundedMap() {
   const map = new Map()

@@ -1,6 +1,7 @@
 import { createQuery } from 'cellquery'
 import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
+import { runs } from '../support/long.ts'
 import { throwing } from './support.ts'
 
 /** What the cache holds when `next` is fetched over `previous`. */
@@ -113,7 +114,7 @@ test('any result equals the answer', async () => {
   const property = fc.asyncProperty(anything, anything, async (previous, next) => {
     expect(fc.stringify(await refetch(previous, next))).toBe(fc.stringify(next))
   })
-  await fc.assert(property, { seed: 1, numRuns: 1000 })
+  await fc.assert(property, { seed: 1, numRuns: runs(200, 1000) })
 })
 
 test('a copy has the very fields of the answer', async () => {

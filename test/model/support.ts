@@ -2,9 +2,10 @@ import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import { vi } from 'vitest'
 import { flush } from '../support/async.ts'
+import { runs } from '../support/long.ts'
 
-// CELLQUERY_RUNS=100000 is the long mode. CELLQUERY_SEED picks other sequences.
-const numRuns = Number(process.env.CELLQUERY_RUNS ?? 1000)
+// CELLQUERY_SEED picks other sequences.
+const numRuns = runs(150, 2000)
 const seed = Number(process.env.CELLQUERY_SEED ?? 1)
 
 export const KEYS = ['a', 'b', '']

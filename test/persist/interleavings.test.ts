@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
 import { flush } from '../support/async.ts'
+import { runs } from '../support/long.ts'
 import {
   diskOf,
   diskWith,
@@ -66,7 +67,7 @@ test('in whatever order storage answers, it ends up with the last write of each 
       vi.clearAllTimers()
     },
   )
-  await fc.assert(property, { seed: 1, numRuns: 500 })
+  await fc.assert(property, { seed: 1, numRuns: runs(100, 500) })
 })
 
 const crowdedStep = fc.record({
@@ -158,6 +159,6 @@ test.each([
         vi.clearAllTimers()
       },
     )
-    await fc.assert(property, { seed: 1, numRuns: Number(process.env.CELLQUERY_RUNS ?? 80) })
+    await fc.assert(property, { seed: 1, numRuns: runs(30, 200) })
   },
 )

@@ -2,6 +2,7 @@ import { createQuery } from 'cellquery'
 import { persist } from 'cellquery/persist'
 import { describe, expect, test, vi } from 'vitest'
 import { deferred } from '../support/async.ts'
+import { isLong } from '../support/long.ts'
 import {
   asyncStorage,
   diskWith,
@@ -162,7 +163,7 @@ test('two storages can serve one instance, and stop in any order', async () => {
   expect(await query.query('a')).toBe('fetched')
 })
 
-test('20,000 records load from synchronous storage', async () => {
+test.runIf(isLong)('20,000 records load from synchronous storage', async () => {
   const values = Object.fromEntries(Array.from({ length: 20_000 }, (_, id) => [`/${id}`, id]))
   const disk = await diskWith(values)
   const names = [...disk.keys()]

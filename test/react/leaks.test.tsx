@@ -6,6 +6,7 @@ import { flushSync } from 'react-dom'
 import { createRoot } from 'react-dom/client'
 import { describe, expect, test } from 'vitest'
 import { collectGarbage, flush } from '../support/async.ts'
+import { isLong } from '../support/long.ts'
 import { Data, State, useRenderSpy } from './support/components.tsx'
 import { driveWith, forever, setup, step } from './support/harness.tsx'
 
@@ -24,7 +25,7 @@ async function heapUsed() {
 describe('memory', () => {
   driveWith('scheduler')
 
-  test('is flat over 10,000 mounts and unmounts', async () => {
+  test.runIf(isLong)('is flat over 10,000 mounts and unmounts', async () => {
     const query = createQuery({ maxEntries: 10 })
     const root = createRoot(document.createElement('div'))
     let mounts = 0

@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { beforeEach, expect, test } from 'vitest'
 import { deferred, flush } from '../support/async.ts'
+import { runs } from '../support/long.ts'
 import { freezeClock, setup, todo, watch } from './collection-support.ts'
 
 // With the clock still, order must come from the calls themselves.
@@ -141,5 +142,5 @@ test('in any interleaving, keys agree with the server and the pending guesses', 
       expect(new Set(todos.ids())).toEqual(new Set(held))
     }
   }
-  await fc.assert(fc.asyncProperty(steps, check), { numRuns: 300 })
+  await fc.assert(fc.asyncProperty(steps, check), { numRuns: runs(60, 500) })
 })

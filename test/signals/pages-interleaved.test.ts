@@ -3,6 +3,7 @@ import { createPages } from 'cellquery/signals'
 import fc from 'fast-check'
 import { expect, it } from 'vitest'
 import { deferred, flush } from '../support/async.ts'
+import { runs } from '../support/long.ts'
 import { next } from './support.ts'
 
 const STEPS = [
@@ -104,6 +105,6 @@ async function play(script, clearOnForget) {
 }
 
 it('keeps pages in order, settles every call and catches up, in any interleaving', async () => {
-  const numRuns = Number(process.env.CELLQUERY_RUNS ?? 300)
+  const numRuns = runs(100, 600)
   await fc.assert(fc.asyncProperty(steps, fc.boolean(), play), { numRuns, seed: 1 })
 })

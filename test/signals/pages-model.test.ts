@@ -3,10 +3,11 @@ import { createPages, createResource } from 'cellquery/signals'
 import fc from 'fast-check'
 import { afterEach, beforeEach, expect, it, vi } from 'vitest'
 import { flush } from '../support/async.ts'
+import { runs } from '../support/long.ts'
 import { feedOptions, feedServer, itemsOf } from './feed-server.ts'
 
 const settings = {
-  numRuns: Number(process.env.CELLQUERY_RUNS ?? 150),
+  numRuns: runs(60, 300),
   seed: Number(process.env.CELLQUERY_SEED ?? 1),
 }
 const scriptOf = (names, maxLength) =>

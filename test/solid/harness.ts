@@ -1,5 +1,5 @@
 // Shared with the Svelte tests.
-import { onTestFinished, vi } from 'vitest'
+import { afterAll, onTestFinished, vi } from 'vitest'
 import { builtinEnvironments } from 'vitest/runtime'
 import { build } from 'esbuild'
 import { aliases } from '../support/aliases.ts'
@@ -29,7 +29,9 @@ export async function load(file, plugin, options = {}) {
 
 /** `load`, with a DOM. It is set up here because the bundling has to run as plain Node code. */
 export async function loadInDom(file, plugin, options) {
-  await builtinEnvironments['happy-dom'].setup(globalThis, {})
+  const { teardown } = await builtinEnvironments['happy-dom'].setup(globalThis, {})
+  // The next file runs in this process too.
+  afterAll(() => teardown(globalThis))
   return load(file, plugin, options)
 }
 

@@ -6,6 +6,7 @@ import { dehydrate, dehydrateStream } from 'cellquery/ssr'
 import { Suspense } from 'react'
 import { expect, onTestFinished, test } from 'vitest'
 import { collectGarbage } from '../support/async.ts'
+import { isLong } from '../support/long.ts'
 import { renderers } from './support.tsx'
 
 function Profile() {
@@ -41,7 +42,7 @@ async function heapAfter(count) {
   return process.memoryUsage().heapUsed
 }
 
-test('10,000 renders keep the heap flat', async () => {
+test.runIf(isLong)('10,000 renders keep the heap flat', async () => {
   const warm = await heapAfter(1000)
   const growth = (await heapAfter(10_000)) - warm
   // Compiled code and hash tables take about 2.5 MB, once. Kept instances would take far more.

@@ -3,7 +3,7 @@ import { appendFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { transformAsync } from '@babel/core'
 import { defineConfig } from 'vitest/config'
-import { aliases } from '../../support/aliases.ts'
+import { inNode, resolve } from '../../support/shared-config.ts'
 
 const { COMPILER_LOG } = process.env
 
@@ -35,17 +35,11 @@ const compiler = {
 export default defineConfig({
   root: fileURLToPath(new URL('../../../', import.meta.url)),
   plugins: COMPILER_LOG ? [compiler] : [],
-  resolve: {
-    alias: Object.entries(aliases).map(([name, replacement]) => ({
-      find: new RegExp(`^${name}$`),
-      replacement,
-    })),
-  },
+  resolve,
   test: {
     include: ['test/react/**/*.test.{ts,tsx}'],
     restoreMocks: true,
     unstubGlobals: true,
-    execArgv: ['--expose-gc'],
-    testTimeout: 60_000,
+    ...inNode,
   },
 })

@@ -1,0 +1,17 @@
+import { readFileSync } from 'node:fs'
+import { BaseSequencer } from 'vitest/node'
+
+function groupOf({ moduleId }) {
+  const source = readFileSync(moduleId, 'utf8')
+  if (/@vitest-environment +happy-dom/.test(source)) return 2
+  // The compilers fill the heap, which would slow down each later test that collects garbage.
+  return source.includes('compilers.mjs') ? 1 : 0
+}
+
+/** Runs files of one environment in a row, since a worker is replaced whenever that changes. */
+export class ByEnvironment extends BaseSequencer {
+  async sort(files) {
+    const groups = new Map(files.map((file) => [file, groupOf(file)]))
+    return (await super.sort(files)).sort((a, b) => groups.get(a) - groups.get(b))
+  }
+}
