@@ -9,7 +9,7 @@ export type { Cell } from './cells/cell.js'
 export { createQuery } from './create-query.js'
 export { defaultFetcher } from './requests/default-fetcher.js'
 export type { QueryEvent, SubscribeListener, Unsubscriber } from './features/events.js'
-export { HttpError } from './requests/http-error.js'
+export { HttpError } from './support/http-error.js'
 export type { MutationFunction, MutationValue } from './writes/mutate.js'
 export type {
   Configuration,

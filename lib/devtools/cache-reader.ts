@@ -1,6 +1,5 @@
-import type { Entry } from '../core/cells/entry.js'
-import { EMPTY, isBusy, type State } from '../core/cells/state.js'
-import type { Store } from '../core/cells/store.js'
+import { injectedKeys, inspect, knownKeys, type KeyInfo } from '../core/extension.js'
+import type { Query } from '../core/index.js'
 
 /** The states that the list can be narrowed to. */
 export const STATUSES = ['fresh', 'stale', 'fetching', 'mutating', 'failed'] as const
@@ -9,11 +8,8 @@ export const STATUSES = ['fresh', 'stale', 'fetching', 'mutating', 'failed'] as 
 export type Status = (typeof STATUSES)[number] | 'unread' | 'empty'
 
 /** What is shown of a key. */
-export interface KeyInfo {
+export interface KeyDescription extends KeyInfo {
   readonly status: Status
-  readonly state: State
-  readonly tags: readonly string[]
-  readonly use: 'active' | 'watched' | 'idle'
 }
 
 /**
@@ -24,23 +20,23 @@ export class CacheReader {
   /** Every key, sorted. */
   keys: string[] = []
   now = 0
-  private readonly store: Store
+  private readonly query: Query
   private readonly collator = new Intl.Collator('en', { numeric: true })
   private cached: Set<string> | undefined
 
-  constructor(store: Store) {
-    this.store = store
+  constructor(query: Query) {
+    this.query = query
   }
 
   /** Reads the time and the list of keys again. */
   update(): void {
-    const { entries, items } = this.store
+    const injected = injectedKeys(this.query)
     this.now = Date.now()
-    this.cached = items && new Set(items.keys())
+    this.cached = injected && new Set(injected)
     const found = new Set(this.cached)
-    for (const entry of entries.values()) {
-      const state = this.stateOf(entry)
-      if (state.data || state.failure || isBusy(state) || entry.demand) found.add(entry.key)
+    for (const key of knownKeys(this.query)) {
+      const info = this.read(key)
+      if (info.isActive || this.statusOf(key, info) !== 'empty') found.add(key)
     }
     // Known keys keep their order, so that sorting a few new ones in takes about one pass.
     const kept = this.keys.filter((key) => found.delete(key))
@@ -48,21 +44,21 @@ export class CacheReader {
   }
 
   /** What there is to show of a key. */
-  describe(key: string): KeyInfo {
-    const entry = this.store.entries.get(key)
-    const state = entry ? this.stateOf(entry) : EMPTY
-    const use = entry?.demand ? 'active' : entry?.watchedCell ? 'watched' : 'idle'
-    return { status: this.statusOf(key, state), state, tags: entry?.tags ?? [], use }
+  describe(key: string): KeyDescription {
+    const info = this.read(key)
+    return { ...info, status: this.statusOf(key, info) }
   }
 
-  /** An injected cache does not report evictions, so an entry may still hold a value that is gone. */
-  private stateOf({ key, state, watchedCell }: Entry): State {
-    const gone = state.data && !watchedCell && this.cached?.has(key) === false
-    return gone ? { ...state, data: undefined } : state
+  /** An injected cache does not report evictions, so a key may still hold a value that is gone. */
+  private read(key: string): KeyInfo {
+    const info = inspect(this.query, key)
+    const gone = info.state.data && !info.isWatched && this.cached?.has(key) === false
+    return gone ? { ...info, state: { ...info.state, data: undefined } } : info
   }
 
-  private statusOf(key: string, { mutations, request, failure, data }: State): Status {
-    if (mutations.length > 0) return 'mutating'
+  private statusOf(key: string, { isMutating, request, state }: KeyInfo): Status {
+    const { failure, data } = state
+    if (isMutating) return 'mutating'
     if (request) return 'fetching'
     if (failure) return 'failed'
     if (data) return this.now < data.expiresAt ? 'fresh' : 'stale'

@@ -1,9 +1,8 @@
-import type { Query } from '../core/query.js'
-import { visible, type State } from '../core/cells/state.js'
+import type { Query } from '../core/index.js'
 import { button, h, setAttribute, setText } from './dom.js'
 import { clip, keyText, relative } from './format.js'
 import type { Part } from './inspect.js'
-import type { KeyInfo, CacheReader } from './cache-reader.js'
+import type { KeyDescription, CacheReader } from './cache-reader.js'
 import { ValueTree } from './value-tree.js'
 
 const ACTIONS = { invalidate: 'Invalidate', forget: 'Forget', abort: 'Abort' } as const
@@ -22,7 +21,7 @@ export class Details {
   private readonly content: HTMLElement
   private readonly hint = h('p', { class: 'hint' })
   private key: string | undefined
-  private state: State | undefined
+  private state: KeyDescription['state'] | undefined
 
   constructor(query: Query) {
     for (const action of Object.keys(ACTIONS) as Action[]) {
@@ -66,15 +65,15 @@ export class Details {
     if (key === undefined) return setText(this.hint, 'Select a key to see its value.')
 
     const info = cache.describe(key)
-    const { status, state, tags, use } = info
+    const { status, state, tags, isActive, isWatched } = info
     const { data } = state
     const when = (time: number | undefined): string =>
       time === undefined ? '–' : relative(time, cache.now)
     const facts = [
       when(data?.expiresAt),
       when(data?.updatedAt),
-      use,
-      clip(tags.join(', '), 1000) || '–',
+      isActive ? 'active' : isWatched ? 'watched' : 'idle',
+      clip(tags?.join(', ') ?? '', 1000) || '–',
     ]
     facts.forEach((fact, index) => setText(this.facts[index]!, fact))
     setText(this.title, keyText(key, 2000))
@@ -104,14 +103,14 @@ export class Details {
   }
 }
 
-function canDo(action: Action, { status, state, use }: KeyInfo): boolean {
-  if (action === 'abort') return !!state.request
-  return status !== 'empty' || (action === 'invalidate' && use === 'active')
+function canDo(action: Action, { status, request, isActive }: KeyDescription): boolean {
+  if (action === 'abort') return !!request
+  return status !== 'empty' || (action === 'invalidate' && isActive)
 }
 
-function rootsOf({ state }: KeyInfo): Part[] {
+function rootsOf({ state }: KeyDescription): Part[] {
   const { failure, guess, data } = state
-  const shown = visible(state)
+  const shown = guess ?? data
   const roots: Part[] = []
   if (failure) roots.push(['error', failure.value])
   if (guess && data) roots.push(['confirmed', data.value])

@@ -1,4 +1,4 @@
-import { NEVER } from '../core/cells/state.js'
+import { NEVER } from '../core/extension.js'
 
 const UNITS = [
   ['d', 86_400_000],

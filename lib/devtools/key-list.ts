@@ -32,7 +32,7 @@ export class KeyList {
         const { status, state, tags } = cache.describe(key)
         setAttribute(row, 'data-status', status)
         const expiry = state.data ? relative(state.data.expiresAt, cache.now) : ''
-        return [status, keyText(key), clip(tags.join(', '), 100), expiry]
+        return [status, keyText(key), clip(tags?.join(', ') ?? '', 100), expiry]
       },
       onSelect,
     })
@@ -71,7 +71,7 @@ export class KeyList {
     const counts = new Map<Status, number>()
     const keys = cache.keys.filter((key) => {
       const { status, tags } = cache.describe(key)
-      if (wanted && !has(key) && !tags.some(has)) return false
+      if (wanted && !has(key) && !tags?.some(has)) return false
       counts.set(status, (counts.get(status) ?? 0) + 1)
       return !only || status === only
     })

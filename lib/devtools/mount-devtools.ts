@@ -1,7 +1,6 @@
-import { subscribeAll } from '../core/features/events.js'
-import type { Query } from '../core/query.js'
+import { checkQuery } from '../core/extension.js'
+import type { Query } from '../core/index.js'
 import { insist } from '../core/support/refuse.js'
-import { storeOf } from '../core/cells/store.js'
 import { noop } from '../core/support/util.js'
 import { Panel } from './panel.js'
 import { addStyles } from './styles.js'
@@ -20,7 +19,7 @@ export interface DevtoolsOptions {
 
 /** Adds a panel that shows a cache, and returns its remover. Without a DOM it does nothing. */
 export function mountDevtools(query: Query, options: DevtoolsOptions = {}): () => void {
-  const store = storeOf(query)
+  checkQuery(query)
   insist(Object(options) === options, 'options', 'an object, such as { open: false }')
   const { container, open = true, theme = 'auto', maxEvents = 500 } = options
   insist(
@@ -41,7 +40,7 @@ export function mountDevtools(query: Query, options: DevtoolsOptions = {}): () =
   ;(container ?? document.body ?? document.documentElement).append(host)
   addStyles(shadow)
   panel.setOpen(open)
-  const unlisten = subscribeAll(store, (key, event, detail) => panel.onEvent(key, event, detail))
+  const unlisten = query.subscribeAll((key, event, detail) => panel.onEvent(key, event, detail))
 
   return () => {
     unlisten()

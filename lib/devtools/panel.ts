@@ -1,13 +1,11 @@
-import type { Tap } from '../core/features/events.js'
-import type { Query } from '../core/query.js'
-import { storeOf } from '../core/cells/store.js'
+import type { Query } from '../core/index.js'
 import { backgroundTimer, type Timer } from '../core/support/util.js'
 import { Details } from './details.js'
 import { button, h, setText } from './dom.js'
 import { createResizeHandle } from './resize-handle.js'
 import { KeyList } from './key-list.js'
 import { CacheReader } from './cache-reader.js'
-import { Timeline } from './timeline.js'
+import { Timeline, type CacheEvent } from './timeline.js'
 
 /** How long after an event the panel redraws. All events until then share the one redraw. */
 const REDRAW_DELAY = 100
@@ -33,7 +31,7 @@ export class Panel {
   private dirty = false
 
   constructor(query: Query, theme: Theme, maxEvents: number) {
-    this.cache = new CacheReader(storeOf(query))
+    this.cache = new CacheReader(query)
     this.keys = new KeyList(this.cache, () => this.showDetails())
     this.details = new Details(query)
     this.timeline = new Timeline(maxEvents, (key) => {
@@ -94,7 +92,7 @@ export class Panel {
   }
 
   /** Logs an event of the cache, and schedules a redraw. */
-  onEvent(...event: Parameters<Tap>): void {
+  onEvent(...event: CacheEvent): void {
     this.timeline.add(...event)
     if (event[1] === 'cleared') {
       this.keys.list.selected = undefined

@@ -1,14 +1,17 @@
-import type { Tap } from '../core/features/events.js'
+import type { Query } from '../core/index.js'
 import { button, h, setAttribute, setText } from './dom.js'
 import { clock, count, keyText } from './format.js'
 import { preview } from './inspect.js'
 import { WindowedList } from './windowed-list.js'
 
+/** The key, name and detail of an event. */
+export type CacheEvent = Parameters<Parameters<Query['subscribeAll']>[0]>
+
 /** An event without its value, which the timeline would otherwise keep in memory after eviction. */
 interface LoggedEvent {
   readonly at: number
   readonly key: string
-  readonly event: Parameters<Tap>[1]
+  readonly event: CacheEvent[1]
   readonly reason: string
 }
 
@@ -52,7 +55,7 @@ export class Timeline {
   }
 
   /** Notes an event. */
-  add(...[key, event, detail]: Parameters<Tap>): void {
+  add(...[key, event, detail]: CacheEvent): void {
     // `clear()` is a sign-out, and keys can reveal who the user was.
     if (event === 'cleared') this.events = []
     const hasReason = (event === 'error' || event === 'aborted') && detail !== undefined

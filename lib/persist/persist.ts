@@ -1,5 +1,5 @@
-import type { Query } from '../core/query.js'
-import { storeOf } from '../core/cells/store.js'
+import { checkQuery } from '../core/extension.js'
+import type { Query } from '../core/index.js'
 import { RecordIndex } from './record-index.js'
 import { trackChanges } from './track-changes.js'
 import { policyOf, type PersistOptions } from './options.js'
@@ -21,14 +21,14 @@ export interface Persistence {
 
 /** Restores a cache from storage, and keeps its confirmed values there from now on. */
 export function persist(query: Query, options: PersistOptions): Persistence {
-  const store = storeOf(query)
+  checkQuery(query)
   const policy = policyOf(options)
   const storage = new PrefixedStorage(policy)
   const index = new RecordIndex()
   const quota = new Quota(policy, storage)
   const writer = new Writer(policy, storage, index, quota)
-  const reader = new Reader(store, policy, storage, index, writer, quota)
-  const stopTracking = trackChanges(store, index, reader, writer)
+  const reader = new Reader(query, policy, storage, index, writer, quota)
+  const stopTracking = trackChanges(query, index, reader, writer)
   const stopListening = flushOnHide(writer)
 
   return {

@@ -1,12 +1,17 @@
-import type { Data, Request } from '../core/cells/state.js'
-import { entryOf, findEntry, lookup, type Store } from '../core/cells/store.js'
-import { transact } from '../core/cells/transaction.js'
-import { News } from '../core/news.js'
+import {
+  confirmedData,
+  hasRoomFor,
+  restore,
+  type Data,
+  type RequestHandle,
+  type Snapshot,
+} from '../core/extension.js'
+import type { Query } from '../core/index.js'
+import { ChangeLog } from '../core/support/change-log.js'
 import { defer, soon, type Timer } from '../core/support/util.js'
-import { install } from './install.js'
 import type { Policy } from './options.js'
 import type { Quota } from './quota.js'
-import { decode, type Snapshot } from './record.js'
+import { decode } from './record.js'
 import type { RecordIndex } from './record-index.js'
 import type { PrefixedStorage } from './storage.js'
 import type { Writer } from './writer.js'
@@ -19,9 +24,9 @@ const READERS = 32
 
 /** The reading of one record. */
 interface Read {
-  readonly news: News
+  readonly changes: ChangeLog
   /** The key's request, if it has yet to call its fetcher. */
-  waiting?: { readonly request: Request; readonly proceed: () => void } | undefined
+  waiting?: { readonly request: RequestHandle; readonly proceed: () => void } | undefined
   timer?: Timer | undefined
   /** Lets the scan go on to the next record. */
   resume?: (hung: boolean) => void
@@ -40,8 +45,8 @@ export class Reader {
   /** The values that came from storage, and so need not go back. */
   readonly restored = new WeakSet<Data>()
   /** The changes to the cache since reading began, which win over records. Unset when none is read. */
-  news: News | undefined = new News()
-  private readonly store: Store
+  changes: ChangeLog | undefined = new ChangeLog()
+  private readonly query: Query
   private readonly policy: Policy
   private readonly storage: PrefixedStorage
   private readonly index: RecordIndex
@@ -52,14 +57,14 @@ export class Reader {
   private scan: Scan | undefined
 
   constructor(
-    store: Store,
+    query: Query,
     policy: Policy,
     storage: PrefixedStorage,
     index: RecordIndex,
     writer: Writer,
     quota: Quota,
   ) {
-    this.store = store
+    this.query = query
     this.policy = policy
     this.storage = storage
     this.index = index
@@ -78,8 +83,8 @@ export class Reader {
         this.scan = undefined
         this.finishIfDone()
       }
-      // One transaction, so that effects run once for all that synchronous storage holds.
-      transact(this.store, () => {
+      // One batch, so that effects run once for all that synchronous storage holds.
+      this.query.batch(() => {
         for (let count = 0; count < READERS; count++) this.readInTurn(scan, queue, onEnd)
       })
     })
@@ -87,13 +92,12 @@ export class Reader {
   }
 
   /** Lets a new request go ahead: at once, or when its record has been read. */
-  delay(request: Request, proceed: () => void): void {
-    const { key, state } = request.entry
-    const fresh = request.options?.fresh ?? this.store.settings.fresh
-    if (fresh || state.data || !this.mayHaveRecord(key)) return proceed()
+  delay(request: RequestHandle, proceed: () => void): void {
+    const { key } = request
+    if (request.option('fresh') || request.cached || !this.mayHaveRecord(key)) return proceed()
     const current = this.reads.get(key)
     const read = current ?? this.begin(key)
-    // The caller's transaction may have changed this key, and its events come only when it ends.
+    // The caller's batch may have changed this key, and its events come only when it ends.
     if (!current) soon(() => this.load(key, read))
     read.waiting = { request, proceed }
     read.timer ??= setTimeout(() => this.release(read), MAX_WAIT)
@@ -109,8 +113,8 @@ export class Reader {
   }
 
   private mayHaveRecord(key: string): boolean {
-    const { scan, news } = this
-    if (news?.settles(key) || this.writer.isBehind(key)) return false
+    const { scan, changes } = this
+    if (changes?.supersedes(key) || this.writer.isBehind(key)) return false
     if (this.reads.has(key) || this.index.records.get(key)?.evicted) return true
     return !!scan && !scan.begun.has(key) && (scan.listed?.has(key) ?? true)
   }
@@ -131,7 +135,7 @@ export class Reader {
   }
 
   private begin(key: string): Read {
-    const read: Read = { news: (this.news ??= new News()) }
+    const read: Read = { changes: (this.changes ??= new ChangeLog()) }
     this.reads.set(key, read)
     this.scan?.begun.add(key)
     const summary = this.index.records.get(key)
@@ -142,13 +146,13 @@ export class Reader {
   private load(key: string, read: Read): void {
     this.storage.get(key, (outcome, text) => {
       if (this.reads.get(key) !== read) return
-      transact(this.store, () => {
+      this.query.batch(() => {
         const snapshot =
-          text === null || text === undefined ? undefined : this.open(key, text, read.news)
+          text === null || text === undefined ? undefined : this.open(key, text, read.changes)
         // `filter` and `onError` have run, and may have cleared the cache.
         if (this.reads.get(key) !== read) return
         this.reads.delete(key)
-        if (snapshot) this.restore(key, snapshot, read)
+        if (snapshot) this.putInCache(key, snapshot, read)
         this.release(read)
       })
       read.resume?.(outcome === 'hung')
@@ -157,8 +161,8 @@ export class Reader {
   }
 
   /** Decodes a record and applies the changes made meanwhile. One that is of no use is removed. */
-  private open(key: string, text: string, news: News): Snapshot | undefined {
-    if (news.settles(key)) return undefined
+  private open(key: string, text: string, changes: ChangeLog): Snapshot | undefined {
+    if (changes.supersedes(key)) return undefined
     this.quota.found(key, text)
     let found: ReturnType<typeof decode> = 'outdated'
     try {
@@ -169,9 +173,9 @@ export class Reader {
     if (found === 'newer') return undefined
     if (found !== 'outdated' && this.policy.accepts(key, found.data.value)) {
       const { data, tags } = found
-      const fate = news.fateOf(key, tags)
-      if (!fate) return found
-      if (fate === 'invalidated') {
+      const change = changes.changeOf(key, tags)
+      if (!change) return found
+      if (change === 'invalidated') {
         const expiresAt = Math.min(data.expiresAt, Date.now())
         const expired = { data: { ...data, expiresAt, invalidated: true }, tags }
         this.writer.write(key, expired)
@@ -182,17 +186,14 @@ export class Reader {
     return undefined
   }
 
-  private restore(key: string, snapshot: Snapshot, { waiting }: Read): void {
-    const { store } = this
-    const entry = findEntry(store, key)
-    if (entry && lookup(entry)) return
+  private putInCache(key: string, snapshot: Snapshot, { waiting }: Read): void {
+    if (confirmedData(this.query, key)) return
     // A record that nobody has asked for must not push out a value that somebody has.
-    const wanted = entry?.state.request ?? entry?.watchedCell ?? store.settings.itemsCache
-    const evicted = !wanted && store.occupied >= store.settings.maxEntries
+    const evicted = !hasRoomFor(this.query, key)
     this.index.set(key, snapshot, evicted)
     if (evicted) return
     this.restored.add(snapshot.data)
-    install(entryOf(store, key), snapshot, waiting?.request)
+    restore(this.query, key, snapshot, waiting?.request)
   }
 
   private release(read: Read): void {
@@ -206,6 +207,6 @@ export class Reader {
     if (this.scan) return
     this.quota.onRestored()
     this.finished.resolve()
-    if (this.reads.size === 0) this.news = undefined
+    if (this.reads.size === 0) this.changes = undefined
   }
 }

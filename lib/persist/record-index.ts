@@ -1,5 +1,5 @@
-import { matcherOf, type Selector } from '../core/writes/selectors.js'
-import type { Snapshot } from './record.js'
+import type { Snapshot } from '../core/extension.js'
+import type { Pattern } from '../core/support/change-log.js'
 
 /** What is known of a record without reading it. */
 interface Summary {
@@ -29,11 +29,9 @@ export class RecordIndex {
     this.records.delete(key)
   }
 
-  /** The keys of the records that a selector matches. */
-  select(selector: Selector | undefined): string[] {
-    const { tags } = Object(selector) as { tags?: readonly string[] }
+  /** The keys of the records that a pattern matches. */
+  select({ tags, matches }: Pattern): string[] {
     if (tags) return tags.flatMap((tag) => [...(this.tagged.get(tag) ?? [])])
-    const matches = matcherOf(selector)
     return [...this.records.keys()].filter((key) => matches(key))
   }
 

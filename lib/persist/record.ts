@@ -1,13 +1,7 @@
+import { NEVER, type Data, type Snapshot } from '../core/extension.js'
 import { encodeValue, reviveValue, type ParsedValue } from '../core/support/codec.js'
-import { NEVER, type Data } from '../core/cells/state.js'
 import { isStrings } from '../core/support/validate.js'
 import type { Policy } from './options.js'
-
-/** A confirmed value with its tags: what one record holds. */
-export interface Snapshot {
-  readonly data: Data
-  readonly tags: readonly string[] | undefined
-}
 
 /** The fields of a record beside `value`. These names are a stored format: see docs/persist.md. */
 interface Header {

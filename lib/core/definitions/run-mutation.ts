@@ -1,6 +1,6 @@
 import type { Store } from '../cells/store.js'
-import { retryDelayFor, waitToRetry } from '../requests/retry.js'
 import { abortable, abortReason } from '../support/abort.js'
+import { retryDelayFor, waitToRetry } from '../support/retry-delay.js'
 import { guard, noop, quietly } from '../support/util.js'
 import { scopeOf, type AnyMutation } from './define-mutation.js'
 import { mutationCallsOf, type MutationCall, type MutationCalls } from './mutation-calls.js'

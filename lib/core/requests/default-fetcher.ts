@@ -1,7 +1,7 @@
 import type { FetcherFunction } from '../options.js'
-import { HttpError } from './http-error.js'
-import { MAX_BODY_SIZE, readBytes, readerOf } from './read-body.js'
-import { explainRelativeUrl } from './relative-url.js'
+import { HttpError } from '../support/http-error.js'
+import { MAX_BODY_SIZE, readBytes, readerOf } from '../support/read-body.js'
+import { explainRelativeUrl } from '../support/relative-url.js'
 import { requestsBySignal } from './request.js'
 
 declare const process: { env: { NODE_ENV?: string } }

@@ -8,11 +8,12 @@ import type { Data, Outcome, Request } from '../cells/state.js'
 import { addTags, tagsFor } from '../cells/tags.js'
 import { transact } from '../cells/transaction.js'
 import { merge, type Options } from '../options.js'
+import { retryDelayFor, waitToRetry } from '../support/retry-delay.js'
 import { share } from '../support/structural-sharing.js'
 import { defer, guard, isFunction, isThenable, quietly, rejectQuietly } from '../support/util.js'
 import { Additional } from './additional.js'
 import { cancel, controllerOf, detach, isLive } from './request.js'
-import { isAwaited, latestOptions, retryDelayFor, waitToRetry } from './retry.js'
+import { isAwaited, latestOptions } from './retry.js'
 
 /** The outcome of a request that nobody waits for yet. */
 export function createOutcome(): Outcome {

@@ -1,6 +1,5 @@
-import type { Request } from '../../core/cells/state.js'
-import type { FetcherAdditional, FetcherFunction } from '../../core/options.js'
-import { requestsBySignal } from '../../core/requests/request.js'
+import { requestOf } from '../../core/extension.js'
+import type { FetcherAdditional, FetcherFunction } from '../../core/index.js'
 import { refuse } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
 import { checkKey, isString } from '../../core/support/validate.js'
@@ -36,10 +35,10 @@ export function acrossTabs<T = unknown>(
     if (!hasTabs()) return fetcher(key, additional)
     const { signal } = additional
     throwIfAborted(signal)
-    const request = requestsBySignal.get(signal)
+    const request = requestOf(signal)
     return elect({
       name: `cellquery:${VERSION}:${JSON.stringify([isFunction(scope) ? scope() : scope, key])}`,
-      need: { askedAt: Date.now(), after: request ? outdatedUntil(request) : 0 },
+      need: { askedAt: Date.now(), after: request?.outdatedUntil ?? 0 },
       timeout,
       signal,
       request,
@@ -52,11 +51,4 @@ export function acrossTabs<T = unknown>(
 function hasTabs(): boolean {
   const { navigator, BroadcastChannel } = globalThis
   return !!navigator?.locks && !!BroadcastChannel && !/^(Node|Deno|Bun)\b/.test(navigator.userAgent)
-}
-
-/** Another tab's answer will do for this request only if it was asked for after this time. */
-function outdatedUntil({ entry, options, startedAt }: Request): number {
-  const { store, state } = entry
-  if (options?.fresh ?? store.settings.fresh) return startedAt
-  return Math.max(store.doubtedAt ?? 0, state.data?.updatedAt ?? 0)
 }

@@ -1,4 +1,4 @@
-import type { Request } from '../../core/cells/state.js'
+import type { RequestHandle } from '../../core/extension.js'
 import { abortReason } from '../../core/support/abort.js'
 import { cloneable } from '../../core/support/cloning.js'
 import { defer, MAX_DELAY, noop, type Timer } from '../../core/support/util.js'
@@ -27,7 +27,7 @@ export interface Call {
   readonly need: Need
   readonly timeout: number
   readonly signal: AbortSignal | undefined
-  readonly request: Request | undefined
+  readonly request: RequestHandle | undefined
   readonly fetch: () => unknown
 }
 
@@ -107,7 +107,7 @@ export function elect(call: Call): Promise<unknown> {
     if (request) {
       addHints(request, hintsOf(offered))
       // Tab sync ranks an answer by this time, and would otherwise pass it on as newer than it is.
-      Object.assign(request, { startedAt: Math.min(request.startedAt, offered.startedAt) })
+      request.startedAt = Math.min(request.startedAt, offered.startedAt)
     }
     result.resolve(offered.value)
     if (isLeading) keepForLateTabs(offered)

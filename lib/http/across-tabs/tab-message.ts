@@ -1,4 +1,4 @@
-import type { Hints } from '../../core/cells/state.js'
+import type { Hints } from '../../core/extension.js'
 import { isAmount, isString } from '../../core/support/validate.js'
 import { storedResponses, type StoredResponse } from '../fetcher/hints.js'
 

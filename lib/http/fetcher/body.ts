@@ -1,4 +1,4 @@
-import { readBytes, readerOf, tooLarge } from '../../core/requests/read-body.js'
+import { readBytes, readerOf, tooLarge } from '../../core/support/read-body.js'
 import { noop } from '../../core/support/util.js'
 import { isString } from '../../core/support/validate.js'
 import { canDecode, decodeText } from './decode-text.js'

@@ -1,4 +1,4 @@
-import { HttpError, type ProblemDetails } from '../../core/requests/http-error.js'
+import { HttpError, type ProblemDetails } from '../../core/support/http-error.js'
 import { textOf } from './body.js'
 import { mediaTypeOf } from './media-type.js'
 

@@ -1,5 +1,5 @@
-import type { Hints } from '../../core/cells/state.js'
-import { parseHttpDate, timeUntil } from '../../core/requests/retry-after.js'
+import type { Hints } from '../../core/extension.js'
+import { parseHttpDate, timeUntil } from '../../core/support/retry-after.js'
 import { fieldsOf } from './media-type.js'
 
 /** The headers that set a response's lifetime. A 304 that lacks one leaves the earlier in force. */

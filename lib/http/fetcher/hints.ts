@@ -1,4 +1,4 @@
-import type { Hints, Request } from '../../core/cells/state.js'
+import type { Hints, RequestHandle } from '../../core/extension.js'
 import type { Lifetime } from './freshness.js'
 
 /**
@@ -18,7 +18,7 @@ export function storedResponses(hints: Hints | undefined): ReadonlyMap<string, S
 }
 
 /** Adds one response's hints to a request. A value made of several is as fresh as the least fresh. */
-export function addHints(request: Request, added: Hints): void {
+export function addHints(request: RequestHandle, added: Hints): void {
   const known = request.hints
   const times = [known?.freshFor, added.freshFor].filter((time) => time !== undefined)
   const memo = new Map([...storedResponses(known), ...storedResponses(added)])

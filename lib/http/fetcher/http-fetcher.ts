@@ -1,6 +1,6 @@
-import type { FetcherAdditional } from '../../core/options.js'
-import { MAX_BODY_SIZE } from '../../core/requests/read-body.js'
-import { requestsBySignal } from '../../core/requests/request.js'
+import { requestOf } from '../../core/extension.js'
+import type { FetcherAdditional } from '../../core/index.js'
+import { MAX_BODY_SIZE } from '../../core/support/read-body.js'
 import { abortable, abortReason, abortWith } from '../../core/support/abort.js'
 import { refuse } from '../../core/support/refuse.js'
 import { MAX_DELAY } from '../../core/support/util.js'
@@ -44,8 +44,8 @@ export function httpFetcher<Value = unknown>(
     const timer = timeout <= MAX_DELAY ? setTimeout(expire, timeout) : undefined
     signal?.addEventListener('abort', abort)
     try {
-      const request = signal && requestsBySignal.get(signal)
-      const stored = storedResponses(request?.entry.state.data?.hints).get(url)
+      const request = requestOf(signal)
+      const stored = storedResponses(request?.cached?.hints).get(url)
       const task = { url, signal: controller.signal, stored, maxBodySize }
       const { body, hints } = await abortable(load(task, options), controller.signal)
       if (request) addHints(request, hints)

@@ -1,4 +1,4 @@
-import type { Hints } from '../../core/cells/state.js'
+import type { Hints } from '../../core/extension.js'
 import { discard, valueOf } from './body.js'
 import { isSameOrigin, type EndpointOptions } from './endpoint.js'
 import { failureOf } from './failure.js'

@@ -1,4 +1,4 @@
-import { explainRelativeUrl } from '../../core/requests/relative-url.js'
+import { explainRelativeUrl } from '../../core/support/relative-url.js'
 import { noop } from '../../core/support/util.js'
 import { throwIfAborted } from './abort.js'
 import { discard } from './body.js'

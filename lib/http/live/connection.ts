@@ -1,4 +1,4 @@
-import { retryDelayFor, waitToRetry } from '../../core/requests/retry.js'
+import { retryDelayFor, waitToRetry } from '../../core/support/retry-delay.js'
 import { backgroundTimer, MAX_DELAY, type Timer } from '../../core/support/util.js'
 import { timeoutError } from '../fetcher/abort.js'
 import type { Ending, Listener, Source } from './source.js'

@@ -1,4 +1,4 @@
-import { readerOf } from '../../core/requests/read-body.js'
+import { readerOf } from '../../core/support/read-body.js'
 import { noop } from '../../core/support/util.js'
 import { discard } from '../fetcher/body.js'
 import { isAddressable, urlOf, type EndpointOptions } from '../fetcher/endpoint.js'

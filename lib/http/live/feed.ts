@@ -1,11 +1,8 @@
-import { entryOf, lookup, type Store } from '../../core/cells/store.js'
-import { transact } from '../../core/cells/transaction.js'
-import type { Unsubscriber } from '../../core/features/events.js'
-import type { ExpirationOptionFunction } from '../../core/options.js'
-import { guard, noop, soon } from '../../core/support/util.js'
-import { expire } from '../../core/writes/invalidate.js'
+import { attach, confirmedData, edit, inspect, invalidateHere } from '../../core/extension.js'
+import type { ExpirationOptionFunction, Query, Unsubscriber } from '../../core/index.js'
+import { refuse } from '../../core/support/refuse.js'
+import { guard, isThenable, noop, soon } from '../../core/support/util.js'
 import { Connection, type ConnectionListener } from './connection.js'
-import { writeLive } from './live-write.js'
 import { followPage } from './page-events.js'
 import type { LiveEvent, Source } from './source.js'
 import { onInvalidate, watchKey } from './watch-key.js'
@@ -29,7 +26,7 @@ const MAX_WAITING = 10_000
 
 /** Ties a connection to the watchers of a key, and orders its events with the key's requests. */
 export class Feed implements ConnectionListener {
-  private readonly store: Store
+  private readonly query: Query
   private readonly key: string
   private readonly source: Source
   private readonly connection: Connection
@@ -44,8 +41,8 @@ export class Feed implements ConnectionListener {
   private waiting: { data: unknown; event: LiveEvent }[] = []
   private awaited: Promise<unknown> | undefined
 
-  constructor(store: Store, key: string, source: Source, options: FeedOptions) {
-    this.store = store
+  constructor(query: Query, key: string, source: Source, options: FeedOptions) {
+    this.query = query
     this.key = key
     this.source = source
     this.connection = new Connection(source, this, options.idleTimeout)
@@ -62,20 +59,20 @@ export class Feed implements ConnectionListener {
       this.source.reset(true)
       changed()
     }
-    const unwatch = watchKey(this.store, this.key, changed)
-    this.store.cleaners.add(restart)
+    const unwatch = watchKey(this.query, this.key, changed)
+    const detach = attach(this.query, { cleared: restart })
     changed()
     return () => {
       this.stopped = true
       unwatch()
-      this.store.cleaners.delete(restart)
+      detach()
       restart()
     }
   }
 
   opened(resumed: boolean, noStore = false): void {
     this.noStore = noStore
-    if (this.hasOpened && !resumed && this.store.entries.get(this.key)?.state.data) this.catchUp()
+    if (this.hasOpened && !resumed && inspect(this.query, this.key).state.data) this.catchUp()
     this.hasOpened = true
     guard(() => this.options.onOpen?.())
   }
@@ -97,16 +94,16 @@ export class Feed implements ConnectionListener {
   }
 
   private openOrClose(): void {
-    const entry = this.store.entries.get(this.key)
-    if (this.stopped || !entry?.watchedCell) return this.close()
+    const { query, key, connection } = this
+    const { state, request, isWatched } = inspect(query, key)
+    if (this.stopped || !isWatched) return this.close()
     if (this.unsubscribers) return
     // Resuming replays the events since the close, which would spoil a value fetched later.
-    const { data, request } = entry.state
+    const { data } = state
     if (!data || request || data.updatedAt !== this.updatedAtClose) this.source.reset(false)
-    const { store, key, connection } = this
     this.unsubscribers = [
       followPage(connection),
-      onInvalidate(store, key, () => connection.revive()),
+      onInvalidate(query, key, () => connection.revive()),
     ]
     connection.open()
   }
@@ -115,14 +112,14 @@ export class Feed implements ConnectionListener {
     if (!this.unsubscribers) return
     for (const unsubscribe of this.unsubscribers) unsubscribe()
     this.unsubscribers = undefined
-    this.updatedAtClose = this.store.entries.get(this.key)?.state.data?.updatedAt
+    this.updatedAtClose = inspect(this.query, this.key).state.data?.updatedAt
     this.connection.close()
   }
 
   /** Invalidates the key in this tab. A request that starts now covers every event so far. */
   private catchUp(): void {
     this.waiting = []
-    void transact(this.store, () => expire(this.store, this.key))?.catch(noop)
+    void invalidateHere(this.query, this.key)?.catch(noop)
   }
 
   /**
@@ -133,22 +130,26 @@ export class Feed implements ConnectionListener {
    *     events        a    b    a b  reduced onto the answer
    */
   private drain(): void {
-    const { store, key, options } = this
+    const { query, key, options } = this
     if (this.waiting.length === 0) return
-    transact(store, () => {
-      const entry = entryOf(store, key)
+    query.batch(() => {
       while (this.waiting.length > 0) {
-        const found = lookup(entry)
-        const { request, data: current, failure } = entry.state
-        const blocker = request?.outcome.promise ?? (found?.foreign ? found.promise : undefined)
+        const found = confirmedData(query, key)
+        const { request, state, isActive } = inspect(query, key)
+        const { data: current, failure } = state
+        const blocker = request?.promise ?? (found?.foreign ? found.promise : undefined)
         if (options.reduce && blocker) return this.drainAfter(blocker)
 
         const { data, event } = this.waiting.shift()!
         // With nothing fetched yet, the result of `reduce` would be mistaken for the whole value.
-        if (options.reduce && !current && (failure || entry.demand)) continue
+        if (options.reduce && !current && (failure || isActive)) continue
         this.attempt(() => {
           const next = options.reduce ? options.reduce(current?.value, data, event) : data
-          writeLive(entry, next, options.expiration, this.noStore)
+          if (isThenable(next)) {
+            refuse('reduce or parse', 'a function that returns a value, not a promise')
+          }
+          // Other tabs are not told: each has its own connection, and would apply the event twice.
+          edit(query, key, next, { expiration: options.expiration, noStore: this.noStore })
         })
       }
     })

@@ -1,8 +1,6 @@
-import type { Unsubscriber } from '../../core/features/events.js'
-import type { Query } from '../../core/query.js'
-import type { Key } from '../../core/query-key.js'
+import { checkQuery } from '../../core/extension.js'
+import type { Key, Query, Unsubscriber } from '../../core/index.js'
 import { refuse } from '../../core/support/refuse.js'
-import { storeOf } from '../../core/cells/store.js'
 import { isFunction } from '../../core/support/util.js'
 import { checkKey, isString, isStrings } from '../../core/support/validate.js'
 import { checkEndpoint } from '../fetcher/endpoint.js'
@@ -28,7 +26,7 @@ export function live<T = unknown, Data = T>(
   source: LiveSource<Data>,
   options: LiveOptions<T, Data> = {},
 ): Unsubscriber {
-  const store = storeOf(query)
+  checkQuery(query)
   checkKey(key)
   checkEndpoint(options)
   expectOptions(options, {
@@ -41,7 +39,7 @@ export function live<T = unknown, Data = T>(
     idleTimeout: aLimitIn('milliseconds'),
     maxEventSize: aLimitIn('characters'),
   })
-  return new Feed(store, key, sourceOf(source, options), options as FeedOptions).start()
+  return new Feed(query, key, sourceOf(source, options), options as FeedOptions).start()
 }
 
 function sourceOf(source: LiveSource, options: EventStreamOptions<unknown>): Source {

@@ -1,18 +1,16 @@
-import { addHooks } from '../../core/cells/hooks.js'
-import type { Store } from '../../core/cells/store.js'
-import { subscribe } from '../../core/features/events.js'
-import { hearSelectors } from '../../core/hooks.js'
+import { attach, identityOf, inspect } from '../../core/extension.js'
+import type { Query } from '../../core/index.js'
 import { guard, soon } from '../../core/support/util.js'
-import { matcherOf } from '../../core/writes/selectors.js'
 
-const callbacksByStore = /* @__PURE__ */ new WeakMap<Store, Map<string, Set<() => void>>>()
+const callbacksByInstance = /* @__PURE__ */ new WeakMap<object, Map<string, Set<() => void>>>()
 
 /** Calls `callback` when a key gets its first watcher or loses its last. Returns how to stop. */
-export function watchKey(store: Store, key: string, callback: () => void): () => void {
-  const byKey = callbacksByStore.get(store) ?? new Map<string, Set<() => void>>()
-  if (!callbacksByStore.has(store)) {
-    callbacksByStore.set(store, byKey)
-    addHooks(store, { watched: (changed) => byKey.get(changed)?.forEach((each) => each()) })
+export function watchKey(query: Query, key: string, callback: () => void): () => void {
+  const instance = identityOf(query)
+  const byKey = callbacksByInstance.get(instance) ?? new Map<string, Set<() => void>>()
+  if (!callbacksByInstance.has(instance)) {
+    callbacksByInstance.set(instance, byKey)
+    attach(query, { watched: (changed) => byKey.get(changed)?.forEach((each) => each()) })
   }
   const callbacks = byKey.get(key) ?? new Set()
   byKey.set(key, callbacks.add(callback))
@@ -22,7 +20,7 @@ export function watchKey(store: Store, key: string, callback: () => void): () =>
 }
 
 /** Calls `callback` once, a microtask after invalidations that cover a key. Returns how to stop. */
-export function onInvalidate(store: Store, key: string, callback: () => void): () => void {
+export function onInvalidate(query: Query, key: string, callback: () => void): () => void {
   let isDue = false
   const schedule = (): void => {
     isDue = true
@@ -32,15 +30,17 @@ export function onInvalidate(store: Store, key: string, callback: () => void): (
       callback()
     })
   }
-  const unsubscribe = subscribe(store, key, 'invalidated', schedule)
+  const unsubscribe = query.subscribe(key, 'invalidated', schedule)
   // A key that has no value yet gets that event only if the selector spells it out.
-  const stopHearing = hearSelectors(store, (event, selector) => {
-    if (event !== 'invalidated' || store.entries.get(key)?.state.data) return
-    guard(() => matcherOf(selector)(key) && schedule())
+  const detach = attach(query, {
+    pattern({ matches }, change) {
+      if (change !== 'invalidated' || inspect(query, key).state.data) return
+      guard(() => matches(key) && schedule())
+    },
   })
   return () => {
     isDue = false
     unsubscribe()
-    stopHearing()
+    detach()
   }
 }

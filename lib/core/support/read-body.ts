@@ -1,4 +1,4 @@
-import { noop } from '../support/util.js'
+import { noop } from './util.js'
 
 /** The most bytes that a body may have, once decompressed, unless a fetcher is told otherwise. */
 export const MAX_BODY_SIZE: number = 2 ** 28
