@@ -9,6 +9,8 @@ import {
 } from 'solid-js'
 import { isServer } from 'solid-js/web'
 import { NEVER } from '../core/cells/state.js'
+import type { AnyKey } from '../core/query-key.js'
+import { isSameKey } from '../signals/views/key-source.js'
 import { quietly } from '../core/support/util.js'
 import {
   bindActions,
@@ -83,7 +85,7 @@ function createView(binding: Binding, settings: Settings): View {
 }
 
 /** A key function may throw to say "not yet", as one that reads another resource's fields does. */
-function readKey(key: KeyFunction): string | null {
+function readKey(key: KeyFunction): AnyKey | null {
   try {
     return toKey(key())
   } catch {
@@ -106,7 +108,7 @@ function build(
 ): QueryResource {
   const root = getOwner()
   const settings = useSettings(options)
-  const currentKey = createMemo(() => readKey(key))
+  const currentKey = createMemo(() => readKey(key), null, { equals: isSameKey })
   let last: Binding | undefined
   const idle: View = { resource: createResource(false, () => undefined)[0] }
   const view = createMemo((): View => {

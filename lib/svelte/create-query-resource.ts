@@ -2,6 +2,7 @@ import type { ReadonlySignal } from '@preact/signals-core'
 import { untrack } from 'svelte'
 import type { Cell } from '../core/cells/cell.js'
 import { storeOf } from '../core/cells/store.js'
+import type { AnyKey } from '../core/query-key.js'
 import { isFunction, noop } from '../core/support/util.js'
 import {
   bindActions,
@@ -62,7 +63,7 @@ export function createQueryResource<T = unknown>(
 ): QueryResource<T> {
   checkKeyFunction(key)
   const settings = withContext(options as BindingOptions | undefined)
-  const currentKey = (): string | null => toKey((key as KeyFunction)())
+  const currentKey = (): AnyKey | null => toKey((key as KeyFunction)())
 
   const given: unknown = options?.initialData
   let hasOpened = false
@@ -70,7 +71,7 @@ export function createQueryResource<T = unknown>(
     if (isFunction(given)) return (given as (key: string) => unknown)(name)
     return hasOpened ? undefined : given
   })
-  function open(name: string, last: View | undefined): View {
+  function open(name: AnyKey, last: View | undefined): View {
     const view = new View(new Binding(name, settings, last?.ended ? undefined : last?.binding))
     initialData.seed(view.binding)
     hasOpened = true

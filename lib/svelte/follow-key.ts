@@ -1,5 +1,7 @@
 import { untrack } from 'svelte'
 import { createSubscriber } from 'svelte/reactivity'
+import type { AnyKey } from '../core/query-key.js'
+import { keyOf } from '../core/support/validate.js'
 import { startEffect, whileMounted } from './tracking.js'
 import type { View } from './view.js'
 
@@ -12,17 +14,18 @@ import type { View } from './view.js'
  * turn. So effects hold the resource and not a key, and a key ends only when a change commits.
  */
 export function followKey(
-  currentKey: () => string | null,
-  open: (key: string, last: View | undefined) => View,
+  currentKey: () => AnyKey | null,
+  open: (key: AnyKey, last: View | undefined) => View,
   onCurrent: (view: View) => void,
 ): () => View | undefined {
   const active = new Map<string, { view: View; release: () => void }>()
   let isHeld = false
   let last: View | undefined
 
-  function viewOf(key: string): View {
+  function viewOf(given: AnyKey): View {
+    const key = keyOf(given)
     const isCurrent = last?.binding.key === key && !last.ended
-    const view = active.get(key)?.view ?? (isCurrent ? last! : open(key, last))
+    const view = active.get(key)?.view ?? (isCurrent ? last! : open(given, last))
     if (isHeld && !active.has(key)) active.set(key, { view, release: view.retain() })
     return (last = view)
   }

@@ -2,7 +2,9 @@ import { computed, untracked, type ReadonlySignal } from '@preact/signals-core'
 import { cellOf } from '../../core/cells/cell.js'
 import { storeOf } from '../../core/cells/store.js'
 import type { Query } from '../../core/query.js'
-import { checkConsumerOptions } from '../../core/support/validate.js'
+import type { AnyKey } from '../../core/query-key.js'
+import { withDefinition } from '../views/binding-api.js'
+import { checkConsumerOptions, keyOf } from '../../core/support/validate.js'
 import { follow, type MaybeDisposable } from '../views/follow.js'
 import { keySignal, type KeySource } from '../views/key-source.js'
 import { checkNext, lookAhead, lookBehind, type PagesOptions } from './next-key.js'
@@ -19,6 +21,10 @@ export type SignalPages<T = unknown> = MaybeDisposable & {
   readonly hasPrevious: ReadonlySignal<boolean>
   /** The first page has no value, and a request is in flight or about to start. */
   readonly isLoading: ReadonlySignal<boolean>
+  /** `pages` holds only the `placeholder`, which stands for the first page. */
+  readonly isPlaceholder: ReadonlySignal<boolean>
+  /** How many attempts have failed for the page that is being fetched. */
+  readonly failureCount: ReadonlySignal<number>
   /** `loadMore` is under way. */
   readonly isLoadingMore: ReadonlySignal<boolean>
   /** `loadPrevious` is under way. */
@@ -47,45 +53,51 @@ export function createPages<T = unknown>(
   checkConsumerOptions(options)
   checkNext(options)
   const currentKey = keySignal(firstKey as KeySource)
-  // The list sees to background fetches. This consumer only queries the first page on arrival.
-  const consumer = { options: options as PagesOptions, refresh: () => undefined }
+  const settings = options as PagesOptions
+  const optionsFor = (key: AnyKey): PagesOptions => withDefinition(key, settings)
 
   const first = computed(() =>
-    currentKey.value === null ? undefined : cellOf(store, currentKey.value),
+    currentKey.value === null ? undefined : cellOf(store, keyOf(currentKey.value)),
   )
   // `clear` gives every cell a new state, so reading the cell is how this hears of it.
   const epoch = computed(() => (first.value?.source.value, store.epoch))
   const target = computed(() => {
     const cell = (epoch.value, first.value)
-    return cell && untracked(() => new PageList(cell, consumer, false))
+    if (!cell) return undefined
+    const owner = { options: optionsFor(currentKey.peek()!), optionsFor }
+    // The list sees to background fetches. The target only queries the first page on arrival.
+    const list = untracked(() => new PageList(cell, owner, false))
+    return { cell, list, options: owner.options, refresh: () => undefined }
   })
 
-  const { field, content, isLoading, disposal } = follow({
+  const { field, content, placeholder, isLoading, isPlaceholder, disposal } = follow({
     store,
-    consumer,
     target,
-    keepPrevious: options.keepPrevious,
-    cellOf: (list) => list.chain.first,
-    contentOf: ({ chain: { shown } }) => (shown.value.pages.length > 0 ? shown.value : undefined),
-    onActive: (list) => list.activate(),
+    contentOf: ({ list: { chain } }) =>
+      chain.shown.value.pages.length > 0 ? chain.shown.value : undefined,
+    onActive: ({ list }) => list.activate(),
   })
-  const shown = (): Shown => target.value?.chain.shown.value ?? NO_PAGES
-  const ahead = computed(() => lookAhead(consumer.options.next, shown()))
-  const behind = computed(() => lookBehind(consumer.options.previous, shown()))
+  const list = (): PageList | undefined => target.value?.list
+  const shown = (): Shown => list()?.chain.shown.value ?? NO_PAGES
+  const ahead = computed(() => lookAhead(settings.next, shown()))
+  const behind = computed(() => lookBehind(settings.previous, shown()))
   const action = (name: 'loadMore' | 'loadPrevious' | 'refetch') => () =>
-    target.peek()?.[name]() ?? Promise.resolve(NO_PAGES.pages)
+    target.peek()?.list[name]() ?? Promise.resolve(NO_PAGES.pages)
 
   return {
-    pages: field(() => (content.value ?? NO_PAGES).pages),
+    pages: field(() =>
+      placeholder.value ? [placeholder.value.value] : (content.value ?? NO_PAGES).pages,
+    ),
     hasMore: field(() => ahead.value.hasMore),
     hasPrevious: field(() => behind.value.hasPrevious),
     isLoading,
-    isLoadingMore: field(() => target.value?.isLoadingMore.value ?? false),
-    isLoadingPrevious: field(() => target.value?.isLoadingPrevious.value ?? false),
-    isRefetching: field(() => target.value?.isRefetching.value ?? false),
+    isPlaceholder,
+    failureCount: field(() => list()?.failureCount.value ?? 0),
+    isLoadingMore: field(() => list()?.isLoadingMore.value ?? false),
+    isLoadingPrevious: field(() => list()?.isLoadingPrevious.value ?? false),
+    isRefetching: field(() => list()?.isRefetching.value ?? false),
     error: field(
-      () =>
-        (target.value?.chain.failure.value ?? ahead.value.failure ?? behind.value.failure)?.value,
+      () => (list()?.chain.failure.value ?? ahead.value.failure ?? behind.value.failure)?.value,
     ),
     loadMore: action('loadMore'),
     loadPrevious: action('loadPrevious'),

@@ -1,24 +1,29 @@
 import { untracked } from '@preact/signals-core'
 import type { Box } from '../../core/cells/state.js'
 import type { ConsumerOptions } from '../../core/options.js'
-import type { Key } from '../../core/query-key.js'
+import { optionsFor, type AnyKey, type KeyLike } from '../../core/query-key.js'
 import { insist } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
-import { checkKey, invalid } from '../../core/support/validate.js'
+import { invalid, keyOf } from '../../core/support/validate.js'
 
 /** The options of a list of pages. */
 export interface PagesOptions<T = unknown> extends ConsumerOptions<T> {
   /** The key of the page after `lastPage`, or `null` at the end. Must be pure. */
-  readonly next: (lastPage: T, pages: readonly T[]) => Key<T> | null | undefined
+  readonly next: (lastPage: T, pages: readonly T[]) => KeyLike<T> | null | undefined
   /** The key of the page before `firstPage`, or `null` at the start. Must be pure. */
-  readonly previous?: ((firstPage: T, pages: readonly T[]) => Key<T> | null | undefined) | undefined
+  readonly previous?:
+    | ((firstPage: T, pages: readonly T[]) => KeyLike<T> | null | undefined)
+    | undefined
   /** The most pages to keep. Past it, the page at the far end leaves the list. Default `Infinity`. */
   readonly maxPages?: number | undefined
 }
 
 /** Whoever uses a list, with its latest options. */
 export interface PagesOwner {
+  /** Those for the first key, its definition's included. */
   readonly options: PagesOptions
+  /** Those for a key that `next` or `previous` gave, which has its own definition or none. */
+  readonly optionsFor?: (key: AnyKey) => ConsumerOptions
 }
 
 /** The key of a page, and the options to fetch it with. */
@@ -42,10 +47,12 @@ export function checkNext(options: Partial<Record<keyof PagesOptions, unknown>> 
   insist(isCount || maxPages === Infinity, 'maxPages', 'a whole number, 1 or more')
 }
 
-/** Resolves a first key, or what `next` or `previous` returned. Every page's address is made here. */
-export function addressOf(given: unknown): PageAddress {
-  checkKey(given)
-  return { key: given, options: (owner) => owner.options }
+/** Resolves what `next` or `previous` returned. */
+function addressOf(given: AnyKey): PageAddress {
+  return {
+    key: keyOf(given),
+    options: (owner) => owner.optionsFor?.(given) ?? optionsFor(given, owner.options),
+  }
 }
 
 /**

@@ -23,6 +23,8 @@ export class PageList {
   readonly isLoadingMore: ReadonlySignal<boolean>
   readonly isLoadingPrevious: ReadonlySignal<boolean>
   readonly isRefetching: ReadonlySignal<boolean>
+  /** The most failed attempts of any page's request in flight. */
+  readonly failureCount: ReadonlySignal<number>
 
   private readonly load = signal<PageLoad>()
   /** How many pages the last load was after, if it failed. */
@@ -36,6 +38,10 @@ export class PageList {
       changed: (slot) => this.changed(slot),
       refresh: (slot, replace) => transact(chain.store, () => this.refresh(slot, replace)),
     }))
+    this.failureCount = computed(() => {
+      const pending = this.load.value?.awaited.value
+      return Math.max(chain.summary.value.failureCount, pending?.cell.failureCount.value ?? 0)
+    })
     const isLoadingFor = (...reasons: Reason[]): boolean => !!this.load.value?.isFor(...reasons)
     const flag = (test: () => boolean): ReadonlySignal<boolean> =>
       computed(() => chain.shown.value.pages.length > 0 && test())

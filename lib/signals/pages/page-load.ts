@@ -1,3 +1,4 @@
+import { signal, type Signal } from '@preact/signals-core'
 import { isExpired, type Box, type Data } from '../../core/cells/state.js'
 import { lookup } from '../../core/cells/store.js'
 import { start } from '../../core/requests/fetch.js'
@@ -41,6 +42,8 @@ export class PageLoad {
   readonly slots: PageSlot[] = []
   /** The page that it waits for, or that it failed at. */
   pending: PageSlot | undefined
+  /** The page that it last began to load, which may not be in the chain yet. */
+  readonly awaited: Signal<PageSlot | undefined> = signal()
   hasStarted = false
   /** Set when it ends, or when another load takes over. */
   isOver = false
@@ -144,6 +147,7 @@ export class PageLoad {
     // The load that this one took over from may have got this far.
     if (slot.loaded) return this.add(slot, slot.loaded.value)
 
+    this.awaited.value = slot
     // Items may have moved between two pages since the older of them was read.
     const isTooOld = (data: Data | undefined): boolean =>
       !!data && !data.foreign && !!adjacent?.loaded && isOlder(data, adjacent.loaded)

@@ -9,6 +9,7 @@ export interface Summary {
   /** One that has a value is being fetched, or has an answer that is not on show yet. */
   readonly isRefetching: boolean
   readonly isMutating: boolean
+  readonly failureCount: number
   /** The failure of the earliest one that has any. */
   readonly failure: Box | undefined
 }
@@ -31,7 +32,13 @@ function summaryOf(slot: PageSlot): Summary {
   const { data, request, mutations, failure } = slot.cell.source.value
   const { revision, isWaiting } = slot.update()
   const isRefetching = isWaiting || !!(data && request)
-  return { revision, isRefetching, isMutating: mutations.length > 0, failure }
+  return {
+    revision,
+    isRefetching,
+    isMutating: mutations.length > 0,
+    failureCount: request?.failures ?? 0,
+    failure,
+  }
 }
 
 function combine(a: Summary, b: Summary): Summary {
@@ -39,6 +46,7 @@ function combine(a: Summary, b: Summary): Summary {
     revision: a.revision + b.revision,
     isRefetching: a.isRefetching || b.isRefetching,
     isMutating: a.isMutating || b.isMutating,
+    failureCount: Math.max(a.failureCount, b.failureCount),
     failure: a.failure ?? b.failure,
   }
 }

@@ -1,15 +1,15 @@
-import { storeOf } from '../../core/cells/store.js'
+import { storeOf, type Store } from '../../core/cells/store.js'
 import { merge, type ConsumerOptions } from '../../core/options.js'
 import type { Query } from '../../core/query.js'
-import type { Key } from '../../core/query-key.js'
+import { optionsFor, type AnyKey, type KeyLike } from '../../core/query-key.js'
 import { refuse } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
-import { checkConsumerOptions } from '../../core/support/validate.js'
+import { checkConsumerOptions, isDefinedKey, keyOf } from '../../core/support/validate.js'
 import { abort } from '../../core/writes/remove.js'
 import { createActions, type QueryActions } from '../consumers/actions.js'
 
 /** Gives the current key. `null`, `undefined` and `false` mean "not yet". */
-export type KeyFunction<T = unknown> = () => Key<T> | null | undefined | false
+export type KeyFunction<T = unknown> = () => KeyLike<T> | null | undefined | false
 
 /** The options that Solid and Svelte have in common. */
 export interface BindingOptions<T = unknown> extends ConsumerOptions<T> {
@@ -32,9 +32,12 @@ export function checkKeyFunction(key: unknown): void {
 }
 
 /** The result of a key function, with every way of saying "not yet" as `null`. */
-export function toKey(result: ReturnType<KeyFunction>): string | null {
+export function toKey(result: ReturnType<KeyFunction>): AnyKey | null {
   return result === false ? null : (result ?? null)
 }
+
+/** Under this name, resolved options keep the call's own, which alone beat a definition's. */
+const OWN = /* @__PURE__ */ Symbol()
 
 /** Checks `options` and fills them in. `remedy` names the framework's way to provide an instance. */
 export function resolveOptions<Given extends BindingOptions>(
@@ -43,7 +46,7 @@ export function resolveOptions<Given extends BindingOptions>(
   remedy: string,
 ): Given & ResolvedOptions {
   checkConsumerOptions(options)
-  const merged = merge({ ...defaults }, options)
+  const merged = merge({ ...defaults, [OWN]: { ...options } }, options)
   if (merged.query === undefined) {
     throw new Error(`cellquery: no query instance was found. ${remedy}, or pass { query }.`)
   }
@@ -51,15 +54,32 @@ export function resolveOptions<Given extends BindingOptions>(
   return merged as Given & ResolvedOptions
 }
 
+/** The options for a key: the call's, then its definition's, then any that `resolveOptions` added. */
+export function withDefinition<Given extends object>(key: unknown, options: Given): Given {
+  if (!isDefinedKey(key)) return options
+  return merge(options, optionsFor(key, (options as { [OWN]?: object })[OWN] ?? options))
+}
+
 /** Actions on whatever key and options `target` gives when they are called. */
 export function bindActions(
-  target: () => { readonly key: string | null; readonly options: ResolvedOptions },
+  target: () => { readonly key: AnyKey | null; readonly options: ResolvedOptions },
 ): BindingActions {
-  const actions = (): QueryActions => createActions(storeOf(target().options.query), target())
+  function current(): QueryActions & { readonly key: AnyKey | null; readonly store: Store } {
+    const { key, options } = target()
+    const store = storeOf(options.query)
+    const consumer = { key: key === null ? key : keyOf(key), options: withDefinition(key, options) }
+    return { ...createActions(store, consumer), key, store }
+  }
   return {
-    refetch: (options) => actions().refetch(options),
-    mutate: (value, options) => actions().mutate(value, options),
-    forget: () => actions().forget(),
-    abort: (reason) => abort(storeOf(target().options.query), target().key ?? [], reason),
+    refetch: (options) => current().refetch(options),
+    mutate(value, options) {
+      const { key, mutate } = current()
+      return mutate(value, optionsFor(key, options))
+    },
+    forget: () => current().forget(),
+    abort(reason) {
+      const { store, key } = current()
+      abort(store, key ?? [], reason)
+    },
   }
 }

@@ -10,7 +10,9 @@ import { merge } from '../../core/options.js'
 import { abortReason } from '../../core/support/abort.js'
 import { defer, noop, rejectQuietly, type Deferred } from '../../core/support/util.js'
 import { overwrite } from '../../core/writes/write.js'
-import type { ResolvedOptions } from './binding-api.js'
+import type { AnyKey } from '../../core/query-key.js'
+import { keyOf } from '../../core/support/validate.js'
+import { withDefinition, type ResolvedOptions } from './binding-api.js'
 import { connect, type Connection } from './connect.js'
 import { show, type Shown, type View } from './shown.js'
 
@@ -32,6 +34,7 @@ export function isSameResult(a: Result, b: Result): boolean {
  */
 export class Binding implements View {
   readonly key: string
+  /** Those of the key's definition included. */
   readonly options: ResolvedOptions
   readonly store: Store
   readonly cell: KeyCell
@@ -43,9 +46,13 @@ export class Binding implements View {
   })
   readonly hasData: ReadonlySignal<boolean> = computed(() => !!this.shown.value)
   readonly data: ReadonlySignal<unknown> = computed(() => this.shown.value?.value)
+  /** `data` is the `placeholder`. The result is then ready, and a failure shows only in `error`. */
+  readonly isPlaceholder: ReadonlySignal<boolean> = computed(
+    () => !!this.shown.value?.isPlaceholder,
+  )
   /** The key has nothing of its own to show, and a request is in flight or about to start. */
   readonly isLoading: ReadonlySignal<boolean> = computed(
-    () => this.shown.value?.view !== this && this.isWaiting(),
+    () => (this.shown.value?.view !== this || this.isPlaceholder.value) && this.isWaiting(),
   )
   /** Why the last load failed. Absent while loading, so that a view that tries again starts clean. */
   readonly error: ReadonlySignal<unknown> = computed(() => {
@@ -69,18 +76,18 @@ export class Binding implements View {
   private waiting: Deferred | undefined
 
   /** `before` is the binding that this one takes over from. */
-  constructor(key: string, options: ResolvedOptions, before?: Binding) {
-    this.key = key
-    this.options = options
+  constructor(key: AnyKey, options: ResolvedOptions, before?: Binding) {
+    this.key = keyOf(key)
+    this.options = withDefinition(key, options)
     this.store = storeOf(options.query)
-    this.cell = cellOf(this.store, key)
+    this.cell = cellOf(this.store, this.key)
     this.epoch = this.store.epoch
     this.ruleOutCached()
 
     const shown = before?.shown.peek()
     // If only the options have changed, what was shown is this binding's own.
     const isOwn =
-      shown && shown.view === before && before.key === key && before.store === this.store
+      shown && shown.view === before && before.key === this.key && before.store === this.store
     this.lastShown = isOwn ? { ...shown, view: this } : shown
   }
 

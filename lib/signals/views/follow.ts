@@ -13,64 +13,74 @@ export type MaybeDisposable = typeof Symbol extends { readonly dispose: infer Na
   ? Record<Name, () => void>
   : unknown
 
-/** What to follow. A target is what a key stands for: its cell, or the list of pages it begins. */
-export interface FollowOptions<Target, Content> {
+/** What a key stands for: its cell, or the list of pages it begins. It is the cell's consumer. */
+export interface Target extends Consumer {
+  /** The cell to query when the target becomes active. */
+  readonly cell: KeyCell
+}
+
+/** What to follow. */
+export interface FollowOptions<Followed extends Target, Content> {
   readonly store: Store
-  /** The consumer that queries the target's cell. */
-  readonly consumer: Consumer
   /** The target of the current key, or none for a `null` key. */
-  readonly target: ReadonlySignal<Target | undefined>
-  readonly keepPrevious: boolean | undefined
-  /** The cell to query when a target becomes active. */
-  readonly cellOf: (target: Target) => KeyCell
+  readonly target: ReadonlySignal<Followed | undefined>
   /** What a target has to show, if anything. Reads signals. */
-  readonly contentOf: (target: Target) => Content | undefined
+  readonly contentOf: (target: Followed) => Content | undefined
   /** Runs once the cell has been queried. Returns how to undo it. */
-  readonly onActive?: (target: Target) => () => void
+  readonly onActive?: (target: Followed) => () => void
 }
 
 /** The part that resources and lists of pages have in common. */
 export interface Follower<Content> extends Pick<Lifetime, 'anchor' | 'field'> {
   /** The current key's content, or with `keepPrevious` the last key's while this one loads. */
   readonly content: ReadonlySignal<Content | undefined>
+  /** The `placeholder`, while there is no content to show. */
+  readonly placeholder: ReadonlySignal<Box | undefined>
   /** The cell's failure, but not an old one that the follower is trying again. */
   readonly failure: ReadonlySignal<Box | undefined>
   readonly isLoading: ReadonlySignal<boolean>
+  readonly isPlaceholder: ReadonlySignal<boolean>
   /** `dispose` under both its names. */
   readonly disposal: MaybeDisposable & { readonly dispose: () => void }
 }
 
-type TargetView<Target> = View & { readonly target: Target }
+type TargetView<Followed> = View & { readonly target: Followed }
 
 /** Keeps the target of a changing key active for as long as it is watched. */
-export function follow<Target, Content>(given: FollowOptions<Target, Content>): Follower<Content> {
-  const { store, consumer, cellOf, contentOf } = given
-  const view = computed((): TargetView<Target> | undefined => {
+export function follow<Followed extends Target, Content>(
+  given: FollowOptions<Followed, Content>,
+): Follower<Content> {
+  const { store, contentOf } = given
+  const view = computed((): TargetView<Followed> | undefined => {
     const target = given.target.value
-    return target && { store, options: given, target }
+    return target && { store, options: target.options, target }
   })
   /** The target that has been queried. Until it is the current one, a request is about to start. */
   const queried = signal<Target>()
   const oldFailure = signal<Box>()
   const disposed = signal(false)
-  let shown: Shown<TargetView<Target>> | undefined
+  let lastShown: Shown<TargetView<Followed>> | undefined
 
   const { anchor, field, dispose } = whileWatched(() => {
+    let stopReading: (() => void) | undefined
     const stopFollowing = effect(() => {
       const target = tryRead(given.target)
-      return untracked(() => target && transact(store, () => enter(target)))
+      return untracked(() => {
+        const leave = target && transact(store, () => enter(target))
+        // What was last on show must not depend on which fields happened to be read.
+        if (target?.options.keepPrevious) stopReading ??= effect(() => void tryRead(shown))
+        return leave
+      })
     })
-    // What was last on show must not depend on which fields happened to be read.
-    const stopReading = given.keepPrevious && effect(() => void tryRead(content))
     return () => {
-      if (stopReading) stopReading()
+      stopReading?.()
       stopFollowing()
-      shown = undefined
+      lastShown = undefined
     }
   })
 
-  function enter(target: Target): () => void {
-    const connection = connect(cellOf(target).entry, consumer, () => (queried.value = target))
+  function enter(target: Followed): () => void {
+    const connection = connect(target.cell.entry, target, () => (queried.value = target))
     oldFailure.value = connection.oldFailure
     const deactivate = given.onActive?.(target)
     return () => {
@@ -83,19 +93,22 @@ export function follow<Target, Content>(given: FollowOptions<Target, Content>): 
   const isLoading = computed(() => {
     const target = given.target.value
     if (!target || contentOf(target)) return false
-    return cellOf(target).isRefetching.value || (!disposed.value && queried.value !== target)
+    return target.cell.isRefetching.value || (!disposed.value && queried.value !== target)
   })
 
-  const content = computed(() => {
+  const shown = computed(() => {
     const current = view.value
-    const own = current && contentOf(current.target)
-    shown = current && show(current, { data: own && { value: own } }, isLoading.value, shown)
-    // The last key's content is read anew, so that it still follows writes and `forget`.
-    return own ?? (shown && contentOf(shown.view.target))
+    // `clear` gives every cell a new state, even one that had no value.
+    const own = current && (current.target.cell.source.value, contentOf(current.target))
+    const state = { data: own && { value: own } }
+    return (lastShown = current && show(current, state, isLoading.value, lastShown))
   })
+  const placeholder = computed(() => (shown.value?.isPlaceholder ? shown.value : undefined))
+  // The last key's content is read anew, so that it still follows writes and `forget`.
+  const content = computed(() => shown.value && contentOf(shown.value.view.target))
 
   const failure = computed(() => {
-    const state = given.target.value && cellOf(given.target.value).source.value
+    const state = given.target.value?.cell.source.value
     return state?.request && state.failure === oldFailure.value ? undefined : state?.failure
   })
 
@@ -109,8 +122,10 @@ export function follow<Target, Content>(given: FollowOptions<Target, Content>): 
     anchor,
     field,
     content,
+    placeholder,
     failure,
     isLoading: field(() => isLoading.value),
+    isPlaceholder: field(() => !!placeholder.value),
     disposal: { dispose: end, ...(Symbol.dispose && { [Symbol.dispose]: end }) },
   }
 }

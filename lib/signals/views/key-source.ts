@@ -1,22 +1,28 @@
 import { computed, type ReadonlySignal } from '@preact/signals-core'
-import type { Key } from '../../core/query-key.js'
+import type { AnyKey, KeyLike } from '../../core/query-key.js'
 import { isFunction } from '../../core/support/util.js'
-import { checkKey } from '../../core/support/validate.js'
+import { isDefinedKey, keyOf } from '../../core/support/validate.js'
 
 /** A key, a signal of one, or a function that reads signals to make one. `null` means "not yet". */
 export type KeySource<T = unknown> =
-  | Key<T>
+  | KeyLike<T>
   | null
-  | ReadonlySignal<Key<T> | null>
-  | (() => Key<T> | null)
+  | ReadonlySignal<KeyLike<T> | null>
+  | (() => KeyLike<T> | null)
+
+/** Whether two keys name one entry. A definition makes a new object on each call. Never throws. */
+export function isSameKey(a: unknown, b: unknown): boolean {
+  return (isDefinedKey(a) ? a.key : a) === (isDefinedKey(b) ? b.key : b)
+}
 
 /** A signal of the current key. A bad fixed key throws now; a bad reactive one, when read. */
-export function keySignal(source: KeySource): ReadonlySignal<string | null> {
+export function keySignal(source: KeySource): ReadonlySignal<AnyKey | null> {
   const isSignal = typeof source === 'object' && source !== null && 'peek' in source
-  if (!isSignal && !isFunction(source) && source !== null) checkKey(source)
+  if (!isSignal && !isFunction(source) && source !== null) keyOf(source)
+  let last: AnyKey | null = null
   return computed(() => {
-    const key: unknown = isSignal ? source.value : isFunction(source) ? source() : source
-    if (key !== null) checkKey(key)
-    return key
+    const key = isSignal ? source.value : isFunction(source) ? source() : source
+    if (key !== null) keyOf(key)
+    return isSameKey(key, last) ? last : (last = key)
   })
 }
