@@ -1,11 +1,10 @@
 import { computed, untracked, type ReadonlySignal } from '@preact/signals-core'
-import { cellOf } from '../../core/cells/cell.js'
 import { storeOf } from '../../core/cells/store.js'
 import type { Query } from '../../core/query.js'
 import type { AnyKey } from '../../core/query-key.js'
+import { checkConsumerOptions } from '../../core/support/validate.js'
 import { withDefinition } from '../views/binding-api.js'
-import { checkConsumerOptions, keyOf } from '../../core/support/validate.js'
-import { follow, type MaybeDisposable } from '../views/follow.js'
+import { follow, targetOf, type MaybeDisposable } from '../views/follow.js'
 import { keySignal, type KeySource } from '../views/key-source.js'
 import { checkNext, lookAhead, lookBehind, type PagesOptions } from './next-key.js'
 import { NO_PAGES, type Shown } from './page-chain.js'
@@ -49,25 +48,39 @@ export function createPages<T = unknown>(
   firstKey: KeySource<T>,
   options: PagesOptions<T>,
 ): SignalPages<T> {
-  const store = storeOf(query)
+  storeOf(query)
   checkConsumerOptions(options)
   checkNext(options)
-  const currentKey = keySignal(firstKey as KeySource)
-  const settings = options as PagesOptions
-  const optionsFor = (key: AnyKey): PagesOptions => withDefinition(key, settings)
+  return followPages(query, firstKey, (key) => withDefinition(key, options as PagesOptions))
+}
 
-  const first = computed(() =>
-    currentKey.value === null ? undefined : cellOf(store, keyOf(currentKey.value)),
-  )
+/** As `createPages`, for a binding whose options change. `optionsFor` is asked on each use. */
+export function followPages<T>(
+  query: Query,
+  firstKey: KeySource<T>,
+  optionsFor: (key: AnyKey) => PagesOptions,
+): SignalPages<T> {
+  const store = storeOf(query)
+  const currentKey = keySignal(firstKey as KeySource)
+  const first = computed(() => {
+    const key = currentKey.value
+    return key === null ? undefined : targetOf(store, key, optionsFor)
+  })
   // `clear` gives every cell a new state, so reading the cell is how this hears of it.
-  const epoch = computed(() => (first.value?.source.value, store.epoch))
+  const epoch = computed(() => (first.value?.cell.source.value, store.epoch))
   const target = computed(() => {
-    const cell = (epoch.value, first.value)
-    if (!cell) return undefined
-    const owner = { options: optionsFor(currentKey.peek()!), optionsFor }
-    // The list sees to background fetches. The target only queries the first page on arrival.
-    const list = untracked(() => new PageList(cell, owner, false))
-    return { cell, list, options: owner.options, refresh: () => undefined }
+    const page = (epoch.value, first.value)
+    if (!page) return undefined
+    const owner = {
+      cell: page.cell,
+      get options() {
+        return page.options
+      },
+      optionsFor,
+      // The list sees to background fetches. This consumer only queries the first page on arrival.
+      refresh: () => undefined,
+    }
+    return Object.assign(owner, { list: untracked(() => new PageList(page.cell, owner, false)) })
   })
 
   const { field, content, placeholder, isLoading, isPlaceholder, disposal } = follow({
@@ -79,8 +92,8 @@ export function createPages<T = unknown>(
   })
   const list = (): PageList | undefined => target.value?.list
   const shown = (): Shown => list()?.chain.shown.value ?? NO_PAGES
-  const ahead = computed(() => lookAhead(settings.next, shown()))
-  const behind = computed(() => lookBehind(settings.previous, shown()))
+  const ahead = computed(() => lookAhead(target.value?.options.next, shown()))
+  const behind = computed(() => lookBehind(target.value?.options.previous, shown()))
   const action = (name: 'loadMore' | 'loadPrevious' | 'refetch') => () =>
     target.peek()?.list[name]() ?? Promise.resolve(NO_PAGES.pages)
 

@@ -18,6 +18,8 @@ export interface PagesOptions<T = unknown> extends ConsumerOptions<T> {
   readonly maxPages?: number | undefined
 }
 
+type Sides = { readonly [Side in 'next' | 'previous']?: PagesOptions[Side] | undefined }
+
 /** Whoever uses a list, with its latest options. */
 export interface PagesOwner {
   /** Those for the first key, its definition's included. */
@@ -47,6 +49,11 @@ export function checkNext(options: Partial<Record<keyof PagesOptions, unknown>> 
   insist(isCount || maxPages === Infinity, 'maxPages', 'a whole number, 1 or more')
 }
 
+/** The address of a list's first key. Addresses outlive their list, so they must not hold it. */
+export function firstAddress(key: string): PageAddress {
+  return { key, options: (owner) => owner.options }
+}
+
 /** Resolves what `next` or `previous` returned. */
 function addressOf(given: AnyKey): PageAddress {
   return {
@@ -61,7 +68,7 @@ function addressOf(given: AnyKey): PageAddress {
  */
 export function neighbour(
   side: 'next' | 'previous',
-  options: Partial<PagesOptions>,
+  options: Sides,
   pages: readonly unknown[],
   isListed?: (key: string) => boolean,
 ): PageAddress | undefined {
@@ -79,7 +86,7 @@ export function neighbour(
 
 /** Whether there is a page after these. If `next` fails, there is none. */
 export function lookAhead(
-  next: PagesOptions['next'],
+  next: PagesOptions['next'] | undefined,
   pages: ConfirmedPages,
 ): { readonly hasMore: boolean; readonly failure?: Box | undefined } {
   const [hasMore, failure] = hasNeighbour('next', { next }, pages)
@@ -97,7 +104,7 @@ export function lookBehind(
 
 function hasNeighbour(
   side: 'next' | 'previous',
-  options: Partial<PagesOptions>,
+  options: Sides,
   { keys, confirmed }: ConfirmedPages,
 ): [exists: boolean, failure?: Box] {
   try {

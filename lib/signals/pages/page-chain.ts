@@ -3,7 +3,13 @@ import { cellOf, type KeyCell } from '../../core/cells/cell.js'
 import type { Box } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
 import { activate, type Consumer, type KeyDemand } from '../consumers/key-consumers.js'
-import { neighbour, type ConfirmedPages, type PageAddress, type PagesOwner } from './next-key.js'
+import {
+  firstAddress,
+  neighbour,
+  type ConfirmedPages,
+  type PageAddress,
+  type PagesOwner,
+} from './next-key.js'
 import { recallPages, rememberPages } from './page-memory.js'
 import { PageSlot, type SlotHost } from './page-slot.js'
 import { summarize, type Summary } from './page-summary.js'
@@ -59,7 +65,7 @@ export class PageChain implements SlotHost {
     this.keepsRemoved = keepsRemoved
     this.loader = loader
 
-    const firstSlot = this.slotAt({ key: first.entry.key, options: ({ options }) => options }, 0)
+    const firstSlot = this.slotAt(firstAddress(first.entry.key), 0)
     const recalled = recallPages(first.entry, owner.options).map(({ address, baseline }, index) => {
       const slot = this.slotAt(address, index)
       slot.baseline = baseline

@@ -1,12 +1,13 @@
 import { computed, type ReadonlySignal } from '@preact/signals-core'
-import { cellOf, TimedComputed, type Cell } from '../../core/cells/cell.js'
+import { TimedComputed, type Cell } from '../../core/cells/cell.js'
 import { visible, type Box } from '../../core/cells/state.js'
 import { storeOf } from '../../core/cells/store.js'
 import type { ConsumerOptions } from '../../core/options.js'
 import type { Query } from '../../core/query.js'
-import { checkConsumerOptions, keyOf } from '../../core/support/validate.js'
+import type { AnyKey } from '../../core/query-key.js'
+import { checkConsumerOptions } from '../../core/support/validate.js'
 import { bindActions, withDefinition, type BindingActions } from './binding-api.js'
-import { follow, type MaybeDisposable } from './follow.js'
+import { follow, targetOf, type MaybeDisposable } from './follow.js'
 import { keySignal, type KeySource } from './key-source.js'
 
 /** The signals and actions of the current key. It fetches while any of its signals is watched. */
@@ -27,14 +28,23 @@ export function createResource<T = unknown>(
   key: KeySource<T>,
   options?: ConsumerOptions<T>,
 ): SignalResource<T> {
-  const store = storeOf(query)
+  storeOf(query)
   checkConsumerOptions(options)
+  const settings = (options ?? {}) as ConsumerOptions
+  return followResource(query, key, (current) => withDefinition(current, settings))
+}
+
+/** As `createResource`, for a binding whose options change. `optionsFor` is asked on each use. */
+export function followResource<T>(
+  query: Query,
+  key: KeySource<T>,
+  optionsFor: (key: AnyKey) => ConsumerOptions,
+): SignalResource<T> {
+  const store = storeOf(query)
   const currentKey = keySignal(key as KeySource)
-  const settings = { ...(options as ConsumerOptions), query }
   const target = computed(() => {
     const current = currentKey.value
-    if (current === null) return undefined
-    return { cell: cellOf(store, keyOf(current)), options: withDefinition(current, settings) }
+    return current === null ? undefined : targetOf(store, current, optionsFor)
   })
   const { anchor, field, content, placeholder, failure, isLoading, isPlaceholder, disposal } =
     follow({
@@ -51,7 +61,10 @@ export function createResource<T = unknown>(
   })
 
   return {
-    ...bindActions(() => ({ key: currentKey.peek(), options: settings })),
+    ...bindActions(() => ({
+      key: currentKey.peek(),
+      options: { ...target.peek()?.options, query },
+    })),
     value: field(() => shown.value?.value),
     hasValue: field(() => !!shown.value),
     error: field(() => failure.value?.value),

@@ -1,5 +1,8 @@
 import { computed, effect, signal, untracked, type ReadonlySignal } from '@preact/signals-core'
-import type { KeyCell } from '../../core/cells/cell.js'
+import type { ConsumerOptions } from '../../core/options.js'
+import type { AnyKey } from '../../core/query-key.js'
+import { keyOf } from '../../core/support/validate.js'
+import { cellOf, type KeyCell } from '../../core/cells/cell.js'
 import type { Box } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
@@ -17,6 +20,20 @@ export type MaybeDisposable = typeof Symbol extends { readonly dispose: infer Na
 export interface Target extends Consumer {
   /** The cell to query when the target becomes active. */
   readonly cell: KeyCell
+}
+
+/** The target that is just a key's cell. */
+export function targetOf<Options extends ConsumerOptions>(
+  store: Store,
+  key: AnyKey,
+  optionsFor: (key: AnyKey) => Options,
+): Target & { readonly options: Options } {
+  return {
+    cell: cellOf(store, keyOf(key)),
+    get options() {
+      return untracked(() => optionsFor(key))
+    },
+  }
 }
 
 /** What to follow. */
@@ -53,7 +70,15 @@ export function follow<Followed extends Target, Content>(
   const { store, contentOf } = given
   const view = computed((): TargetView<Followed> | undefined => {
     const target = given.target.value
-    return target && { store, options: target.options, target }
+    return (
+      target && {
+        store,
+        target,
+        get options() {
+          return target.options
+        },
+      }
+    )
   })
   /** The target that has been queried. Until it is the current one, a request is about to start. */
   const queried = signal<Target>()
