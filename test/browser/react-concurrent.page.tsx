@@ -58,6 +58,13 @@ function App() {
 const write = () => void query.mutate('count', (count) => count + 1, forever)
 const shown = () => [...document.querySelectorAll('output')].map((node) => node.textContent)
 const commits = []
+/** What any script, and so any paint, can see between React's runs. */
+const observed = []
+new MutationObserver(() => observed.push([...new Set(shown())])).observe(document.body, {
+  subtree: true,
+  childList: true,
+  characterData: true,
+})
 
 /** Starts a round, and writes with it if told when, and up to three times in the midst of its renders. */
 function run(when) {
@@ -71,7 +78,7 @@ function run(when) {
   if (when === 'after') write()
 }
 
-Object.assign(window, { commits, run, shown, cached: () => query.peek('count') })
+Object.assign(window, { commits, observed, run, shown, cached: () => query.peek('count') })
 
 createRoot(document.getElementById('root')).render(
   <StrictMode>

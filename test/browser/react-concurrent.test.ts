@@ -23,11 +23,15 @@ describe.each(['useTransition', 'useDeferredValue'])('50 slow readers under %s',
       await page.evaluate((moment) => window.run(moment), when)
       await page.waitForSelector(`main[data-round="${index + 1}"]`)
       await page.waitForFunction(() => window.shown().every((text) => +text === window.cached()))
+      // A write beside an urgent update of the parent is in that commit, and React then brings the
+      // memoised readers along before it gives way to anything else.
+      const commits = await page.evaluate(() => window.commits.splice(0))
+      if (when === 'during') expect(commits.filter((values) => values.length > 1)).toEqual([])
     }
 
-    const commits = await page.evaluate(() => window.commits)
-    expect(commits.filter((values) => values.length > 1)).toEqual([])
-    expect(new Set(commits.flat()).size).toBeGreaterThan(3)
+    const observed = await page.evaluate(() => window.observed)
+    expect(observed.filter((values) => values.length > 1)).toEqual([])
+    expect(new Set(observed.flat()).size).toBeGreaterThan(3)
     expect(await page.evaluate(() => window.shown())).toHaveLength(52)
     expect(logged).toEqual([])
   })

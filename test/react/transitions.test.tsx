@@ -11,7 +11,7 @@ import { startTransition, useState, useTransition } from 'react'
 import { expect, test, vi } from 'vitest'
 import { deferred } from '../support/async.ts'
 import { Child, Data, Pending, useRenderSpy } from './support/components.tsx'
-import { describeBoth, forever, isAtLeast, setup, step } from './support/harness.tsx'
+import { describeBoth, forever, setup, step } from './support/harness.tsx'
 
 function Parent({ id = 'a', waits, ...options }) {
   const { data, isPending } = useQuery(id, options)
@@ -127,7 +127,7 @@ describeBoth('data on screen', () => {
     await app.shows('one*#1')
   })
 
-  test.runIf(isAtLeast(2)).each([1, 3])('%i readers follow during an async action', async (n) => {
+  test.each([1, 3])('%i readers follow during an async action', async (n) => {
     const app = await show(Array.from({ length: n }, (_, index) => <Data key={index} />))
     const saving = deferred()
     await step(() =>
