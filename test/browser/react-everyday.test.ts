@@ -16,7 +16,9 @@ async function open(scene, api) {
     page,
     click: (name) => page.getByRole('button', { name }).click(),
     shows: (selector, texts) =>
-      expect.poll(() => page.locator(selector).allTextContents(), { timeout: 10_000 }).toEqual(texts),
+      expect
+        .poll(() => page.locator(selector).allTextContents(), { timeout: 10_000 })
+        .toEqual(texts),
     painted: () => page.evaluate(() => window.painted),
   }
 }
@@ -86,7 +88,10 @@ test('controlled fields over a slow tree lose no letter, click or caret', async 
   await field.focus()
   await field.evaluate((input) => input.setSelectionRange(1, 1))
   await page.keyboard.type('hello')
-  expect(await field.evaluate((input) => [input.value, input.selectionStart])).toEqual(['[hello]', 6])
+  expect(await field.evaluate((input) => [input.value, input.selectionStart])).toEqual([
+    '[hello]',
+    6,
+  ])
 
   const checks = await page.getByRole('checkbox').evaluate((box) =>
     [1, 2, 3].map(() => {
@@ -99,7 +104,10 @@ test('controlled fields over a slow tree lose no letter, click or caret', async 
 
 test('a spinner above a child on a failing key makes a handful of requests', async () => {
   let requests = 0
-  const { page } = await open('Failing', (_, response) => (requests++, response.writeHead(500).end()))
+  const { page } = await open(
+    'Failing',
+    (_, response) => (requests++, response.writeHead(500).end()),
+  )
   await page.waitForFunction(async () => {
     const child = document.querySelector('h1')
     await new Promise((resolve) => setTimeout(resolve, 500))

@@ -59,7 +59,10 @@ describeBoth('a render sees the cache as it is', () => {
 
     test.each([
       ['a write', (app, select) => (app.write('a', [first, second]), select())],
-      ['an awaited write', (app, select) => app.write('a', async () => [first, second]).then(select)],
+      [
+        'an awaited write',
+        (app, select) => app.write('a', async () => [first, second]).then(select),
+      ],
       [
         'an awaited refetch',
         (app, select) =>
@@ -105,7 +108,10 @@ describeBoth('a render sees the cache as it is', () => {
 
   test('a child that is suspended on one key holds no other back', async () => {
     const wait = deferred()
-    const app = await show([<Waiting key="a" waits={{ 1: wait.promise }} />, <Data key="b" id="b" />])
+    const app = await show([
+      <Waiting key="a" waits={{ 1: wait.promise }} />,
+      <Data key="b" id="b" />,
+    ])
     await step(() => app.write('a', 1))
     // More than React has lanes for.
     for (let count = 1; count <= 12; count++) {

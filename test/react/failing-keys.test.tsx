@@ -1,12 +1,6 @@
 // @vitest-environment happy-dom
 import { createQuery } from 'cellquery'
-import {
-  useInfiniteQuery,
-  useMutation,
-  useQueries,
-  useQuery,
-  useQueryState,
-} from 'cellquery/react'
+import { useInfiniteQuery, useMutation, useQueries, useQuery, useQueryState } from 'cellquery/react'
 import * as React from 'react'
 import { describe, expect, test, vi } from 'vitest'
 import { Data, State, useRenderSpy } from './support/components.tsx'
@@ -52,26 +46,29 @@ describeBoth('a component that throws its error', () => {
       ['useQuery', ThrowsRefetch],
       ['useQueryState', ThrowsState],
       ['useInfiniteQuery', ThrowsList],
-    ])(`tries again when reset${beside ? ', beside another reader' : ''}: %s`, async (_, Reader) => {
-      const app = setup()
-      app.query.hydrate('a', 'old', forever)
-      await app.render([
-        <Boundary key="thrower">
-          <Reader />
-        </Boundary>,
-        beside,
-      ])
-      await step(() => app.query.query('a', { fresh: true }).catch(String))
-      await app.fail(0, 'first')
-      expect(app.text()).toMatch(/^error:first/)
-      await app.reset()
-      await app.fail(1, 'second')
-      expect(app.text()).toMatch(/^error:second/)
-      await app.reset()
-      await app.answer(2, 'new')
-      await app.shows(beside ? 'newnew' : 'new')
-      expect(app.calls).toHaveLength(3)
-    })
+    ])(
+      `tries again when reset${beside ? ', beside another reader' : ''}: %s`,
+      async (_, Reader) => {
+        const app = setup()
+        app.query.hydrate('a', 'old', forever)
+        await app.render([
+          <Boundary key="thrower">
+            <Reader />
+          </Boundary>,
+          beside,
+        ])
+        await step(() => app.query.query('a', { fresh: true }).catch(String))
+        await app.fail(0, 'first')
+        expect(app.text()).toMatch(/^error:first/)
+        await app.reset()
+        await app.fail(1, 'second')
+        expect(app.text()).toMatch(/^error:second/)
+        await app.reset()
+        await app.answer(2, 'new')
+        await app.shows(beside ? 'newnew' : 'new')
+        expect(app.calls).toHaveLength(3)
+      },
+    )
   }
 
   test('tries a failed first load again when mounted anew', async () => {
@@ -177,23 +174,26 @@ describeBoth('a hook', () => {
     await app.shows('three')
   })
 
-  test.runIf(isAtLeast(2))('in a hidden Activity loses its mutation result to clear()', async () => {
-    function Saver({ onRender }) {
-      const { data, mutate } = useMutation(() => 'private')
-      useRenderSpy(onRender, mutate)
-      return <p>{data ?? 'idle'}</p>
-    }
-    const spy = vi.fn()
-    const saver = <Saver onRender={spy} />
-    const ui = (mode) => <React.Activity mode={mode}>{saver}</React.Activity>
-    const app = setup()
-    await app.render(ui('visible'))
-    await step(() => spy.mock.lastCall[0]())
-    await app.render(ui('hidden'))
-    await step(() => app.query.clear())
-    await app.render(ui('visible'))
-    expect(app.history).toEqual(['idle', 'private', '', 'idle'])
-  })
+  test.runIf(isAtLeast(2))(
+    'in a hidden Activity loses its mutation result to clear()',
+    async () => {
+      function Saver({ onRender }) {
+        const { data, mutate } = useMutation(() => 'private')
+        useRenderSpy(onRender, mutate)
+        return <p>{data ?? 'idle'}</p>
+      }
+      const spy = vi.fn()
+      const saver = <Saver onRender={spy} />
+      const ui = (mode) => <React.Activity mode={mode}>{saver}</React.Activity>
+      const app = setup()
+      await app.render(ui('visible'))
+      await step(() => spy.mock.lastCall[0]())
+      await app.render(ui('hidden'))
+      await step(() => app.query.clear())
+      await app.render(ui('visible'))
+      expect(app.history).toEqual(['idle', 'private', '', 'idle'])
+    },
+  )
 })
 
 describe('an instance made by a component that suspends', () => {
@@ -208,6 +208,6 @@ describe('an instance made by a component that suspends', () => {
     }
     await createScreen().render(<App />)
     await vi.waitFor(() => expect(logged).toHaveBeenCalled(), 10_000)
-    expect(logged.mock.calls[0][0]).toMatch(/"looping" keeps loading.*useState.*<Suspense>/)
+    expect(String(logged.mock.calls[0][0])).toMatch(/"looping" keeps loading.*useState.*<Suspense>/)
   })
 })

@@ -2,7 +2,6 @@ import { useEffect, useMemo } from 'react'
 import type { Key } from '../../core/query-key.js'
 import { checkNext, lookAhead, type PagesOptions } from '../../signals/pages/next-key.js'
 import type { Shown } from '../../signals/pages/page-chain.js'
-import { BITS } from '../internal/fields.js'
 import { ListView } from '../internal/list-view.js'
 import { useSubscriber } from '../internal/use-subscriber.js'
 import type { ResourceOptions } from './use-query.js'
@@ -36,7 +35,7 @@ export function useInfiniteQuery<T = unknown>(
   checkNext(options)
   const { subscriber, snapshot, isPending } = useSubscriber(firstKey, options, 'suspend', ListView)
   const { view } = subscriber
-  subscriber.fields |= BITS.data
+  subscriber.fields.data = true
   // The subscriber has subscribed just before, and queried the first page if that was due.
   useEffect(() => view.activate(subscriber.changed), [view, view.list])
 

@@ -1,13 +1,13 @@
 import { use, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
 import type { ValuesOf } from '../../core/query.js'
+import { defer } from '../../core/support/util.js'
 import { invalid, isStrings } from '../../core/support/validate.js'
 import { useHookOptions, type HookOptions } from '../context.js'
-import { BITS } from '../internal/fields.js'
 import { KeyView } from '../internal/key-view.js'
 import { useTransitionReducer } from '../internal/react-timing.js'
-import { Subscriber } from '../internal/subscriber.js'
+import { Subscriber, type Dispatch } from '../internal/subscriber.js'
 import { markFulfilled, type SuspendedLoad } from '../internal/suspended-loads.js'
-import { mustKeep, reduceUpdate, type Reader } from '../internal/updates.js'
+import { mustKeep, reduceUpdate } from '../internal/updates.js'
 import {
   FULFILLED,
   keptVersion,
@@ -20,7 +20,7 @@ import type { ResourceOptions } from './use-query.js'
 function subscribersFor(
   keys: readonly string[],
   settings: HookOptions,
-  dispatch: Reader['dispatch'],
+  dispatch: Dispatch,
   last: readonly Subscriber[] | undefined,
 ): Subscriber[] {
   const earlier = new Map(last?.map((subscriber) => [subscriber.view.key, subscriber]))
@@ -28,7 +28,7 @@ function subscribersFor(
     const old = earlier.get(key)
     if (old?.view.options.query === settings.query) return old
     const subscriber = new Subscriber(new KeyView(key, 'suspend', settings), dispatch)
-    subscriber.fields |= BITS.data
+    subscriber.fields.data = true
     return subscriber
   })
 }
@@ -37,32 +37,36 @@ function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
   return a.length === b.length && a.every((item, index) => Object.is(item, b[index]))
 }
 
-/** Joint promises, kept beside one of their parts so that each retry of a render gets the same one. */
-const joints = /* @__PURE__ */ new WeakMap<
-  object,
-  { parts: unknown[]; joint: Promise<unknown> }[]
->()
+/** The promises of a list of loads, as those of a single load are kept on it. */
+interface Joint {
+  readonly loads: SuspendedLoad[]
+  readonly promises: (Promise<unknown> & { status?: string })[]
+}
 
-/** Fulfils when every load has ended, or one has failed or wants to hear from the render. */
-function jointPromise(loads: SuspendedLoad[]): Promise<unknown> {
-  const parts = loads.map(({ promise }) => promise)
-  const known = joints.get(parts[0]!) ?? []
-  const same = known.find((other) => sameItems(other.parts, parts))
-  if (same) return same.joint
-  if (loads.every((load) => load.isSettled) || loads.some((load) => load.failure)) return FULFILLED
+/** Kept beside the first load, so that each attempt at a render gets the same promises. */
+const joints = /* @__PURE__ */ new WeakMap<SuspendedLoad, Joint[]>()
 
+/** The last fulfils when every load has ended, or one has failed or wants to hear from the render. */
+function jointPromises(loads: SuspendedLoad[]): Promise<unknown>[] {
+  const known = joints.get(loads[0]!) ?? []
+  let joint = known.find((other) => sameItems(other.loads, loads))
+  const isOver = loads.every((load) => load.isSettled) || loads.some((load) => load.failure)
+  if (isOver || (joint && joint.promises.at(-1)!.status !== 'fulfilled')) {
+    return joint?.promises ?? FULFILLED
+  }
+  if (!joint) joints.set(loads[0]!, [...known, (joint = { loads, promises: [] })])
+
+  const { promise, resolve } = defer<void>()
   let left = loads.length
-  const joint: Promise<unknown> = new Promise<void>((resolve) => {
-    for (const load of loads) {
-      void load.promise.then(() => {
-        if (--left > 0 && load.isSettled && !load.failure) return
-        void markFulfilled(joint)
-        resolve()
-      })
-    }
-  })
-  joints.set(parts[0]!, [...known, { parts, joint }])
-  return joint
+  for (const load of loads) {
+    void load.promises.at(-1)!.then(() => {
+      if (--left > 0 && load.isSettled && !load.failure) return
+      void markFulfilled(promise)
+      resolve()
+    })
+  }
+  joint.promises.push(promise)
+  return joint.promises
 }
 
 /** Starts all the keys at once, suspends once, and returns their values in order. */
@@ -97,11 +101,8 @@ export function useQueries(keys: readonly string[], options?: object): unknown[]
   ).split(',')
 
   const snapshots = subscribers.map((one, at) => one.render(settings, keeps[at]!))
-  const promise = jointPromise(subscribers.flatMap(({ load }) => load ?? []))
-  use(promise)
+  for (const promise of jointPromises(subscribers.flatMap(({ load }) => load ?? []))) use(promise)
   subscribers.forEach(throwIfFailed)
-  // React replays a render with the promise that it used before, which a retry may have replaced.
-  if (snapshots.some(({ data }) => !data)) use(promise)
 
   const byKey = new Map(subscribers.map(({ view }, at) => [view.key, snapshots[at]!.data!.value]))
   const latest = keys.map((key) => byKey.get(key))

@@ -3,7 +3,6 @@ import type { Key } from '../../core/query-key.js'
 import type { Box } from '../../core/cells/state.js'
 import { isFunction } from '../../core/support/util.js'
 import { invalid } from '../../core/support/validate.js'
-import { BITS } from '../internal/fields.js'
 import { useSubscriber } from '../internal/use-subscriber.js'
 import type { ResourceOptions } from './use-query.js'
 
@@ -33,7 +32,7 @@ export function useQuerySelector<T = unknown, Selected = unknown>(
   if (!isFunction(isEqual)) invalid('isEqual', isEqual)
 
   const { subscriber, snapshot } = useSubscriber(key, options, 'suspend')
-  subscriber.fields |= BITS.data
+  subscriber.fields.data = true
   const pick = useMemo(() => remembering(select), [select])
   const onScreen = useRef<Box<Selected>>(undefined)
   const picked = pick(snapshot.data!)

@@ -1,40 +1,42 @@
 import type { Entry } from '../../core/cells/entry.js'
-import type { Box } from '../../core/cells/state.js'
 import { currentClick } from './react-timing.js'
 
 const FIRST_PAUSE = 256
 const LONGEST_PAUSE = 5000
 
-/** How a failure came about: after how many retries by mounts, when, and during which click. */
+/** How many mounts in a row have retried a key, and during which click the last one began. */
 interface Streak {
   readonly retries: number
-  readonly at: number
+  readonly answer: Promise<unknown>
   readonly click: Event | undefined
+  endedAt?: number
 }
 
-const streaks = /* @__PURE__ */ new WeakMap<Box, Streak>()
+const streaks = /* @__PURE__ */ new WeakMap<Entry, Streak>()
 
-/** The failures that a render has read and then not committed, as when it throws them. */
-export const thrownFailures: WeakSet<Box> = /* @__PURE__ */ new WeakSet()
+const ageOf = ({ endedAt }: Streak): number => Date.now() - (endedAt ?? Date.now())
 
 /** Counts the request in flight, if it follows a failure, as a mount's retry. */
 export function countRetry(entry: Entry): void {
-  const { failure, request } = entry.state
-  if (!failure) return
-  const last = streaks.get(failure)
-  const retries = last && Date.now() - last.at <= LONGEST_PAUSE ? last.retries + 1 : 1
-  request?.outcome.promise.catch(() =>
-    streaks.set(entry.state.failure ?? failure, { retries, at: Date.now(), click: currentClick() }),
+  const answer = entry.state.failure && entry.request?.outcome.promise
+  const last = answer && streaks.get(entry)
+  if (!answer || answer === last?.answer) return
+  const retries = last && ageOf(last) <= LONGEST_PAUSE ? last.retries + 1 : 1
+  const streak: Streak = { retries, answer, click: currentClick() }
+  streaks.set(entry, streak)
+  answer.then(
+    () => streaks.delete(entry),
+    () => (streak.endedAt = Date.now()),
   )
 }
 
 /**
- * Whether a mount should accept this failure rather than try again. A failure can itself cause a
+ * Whether a mount should accept a key's failure rather than try again. A failure can itself cause a
  * mount, so after `allowed` retries in a row there is a growing pause. A new click is no loop.
  */
-export function isBackingOff(failure: Box | undefined, allowed: number): boolean {
-  const streak = failure && streaks.get(failure)
+export function isBackingOff(entry: Entry, allowed: number): boolean {
+  const streak = entry.state.failure && streaks.get(entry)
   if (!streak || streak.retries < allowed) return false
   const pause = Math.min(FIRST_PAUSE * 2 ** (streak.retries - allowed), LONGEST_PAUSE)
-  return Date.now() < streak.at + pause && (currentClick() ?? streak.click) === streak.click
+  return ageOf(streak) < pause && (currentClick() ?? streak.click) === streak.click
 }

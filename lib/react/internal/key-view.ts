@@ -3,10 +3,13 @@ import { EMPTY, isBusy, isExpired, type Box, type State } from '../../core/cells
 import { storeOf, type Store } from '../../core/cells/store.js'
 import { show, type Shown } from '../../signals/views/shown.js'
 import type { HookOptions } from '../context.js'
-import { isBackingOff, thrownFailures } from './backoff.js'
+import { isBackingOff } from './backoff.js'
 
 /** How many mounts in quick succession may each try a failed key again. */
 export const ALLOWED_RETRIES = 3
+
+/** The failures that a render has had and then not committed, as when it throws them. */
+export const thrownFailures: WeakSet<Box> = /* @__PURE__ */ new WeakSet()
 
 /** How a hook uses its key: it waits for a value, or loads one without waiting, or only looks. */
 export type Mode = 'suspend' | 'load' | 'watch'
@@ -39,17 +42,17 @@ export interface Snapshot extends Status {
 
 /** Turns the states of one key into the snapshots of one hook. It knows nothing of renders. */
 export class KeyView {
-  readonly store: Store
-  readonly key: string | null
-  readonly mode: Mode
-  readonly cell: KeyCell | undefined
+  declare readonly store: Store
+  declare readonly key: string | null
+  declare readonly mode: Mode
+  declare readonly cell: KeyCell | undefined
   readonly keepsRemoved = true
   /** As last committed. */
-  options: HookOptions
+  declare options: HookOptions
   /** The store's epoch when this last looked. */
-  epoch: number
+  declare epoch: number
   /** Has a usable value, or needs none. */
-  isReady: boolean
+  declare isReady: boolean
   /** A load is about to start, or an injected cache has yet to give up its value. */
   isStarting = true
   /** The load after `clear` is no mount, so `fresh` and `stale` do not count for it. */
@@ -136,7 +139,7 @@ export class KeyView {
    * the old one. But where other hooks are showing the failure, a new one agrees with them.
    */
   protected skipFailure(failure: Box | undefined): void {
-    if (!failure || isBackingOff(failure, ALLOWED_RETRIES)) return
+    if (!failure || isBackingOff(this.cell!.entry, ALLOWED_RETRIES)) return
     if (!this.cell!.entry.demand || thrownFailures.has(failure)) this.oldFailure = failure
   }
 }

@@ -7,34 +7,42 @@ import { createActions, type QueryActions } from '../../signals/consumers/action
 import { activate, type KeyDemand } from '../../signals/consumers/key-consumers.js'
 import type { Shown } from '../../signals/views/shown.js'
 import type { HookOptions } from '../context.js'
-import { countRetry, isBackingOff, thrownFailures } from './backoff.js'
-import { BITS, differ, type Field } from './fields.js'
-import { ALLOWED_RETRIES, type KeyView, type Snapshot } from './key-view.js'
+import { countRetry, isBackingOff } from './backoff.js'
+import { ALLOWED_RETRIES, thrownFailures, type KeyView, type Snapshot } from './key-view.js'
 import { loadsOf, type SuspendedLoad } from './suspended-loads.js'
-import { pendingOn, publish, type Reader, type Update } from './updates.js'
+import { pendingOn, publish, type Update } from './updates.js'
+
+type Field = keyof Snapshot
+
+/** Dispatches to the hook's `reduceUpdate`. */
+export type Dispatch = (subscriber: Subscriber) => void
 
 /** The version of a render that keeps old data on screen. */
 export const KEPT = -1
 
 /** One hook's tie to one key, through React's phases: it loads, subscribes and lets go. */
-export class Subscriber<View extends KeyView = KeyView> implements Reader {
-  readonly view: View
-  readonly actions: QueryActions
-  readonly dispatch: Reader['dispatch']
+export class Subscriber<View extends KeyView = KeyView> {
+  declare readonly view: View
+  declare readonly actions: QueryActions
+  declare readonly dispatch: Dispatch
+  /** The update that it waits for. */
   update: Update | undefined
+  /** It has asked for a background render, unlike one that only follows the others. */
   isScheduled = false
+  /** It is part of every background render, so any other render of it shows that none is under way. */
   isLeading = false
+  /** It is mounted, and not hidden by a fallback or an `<Activity>`. */
   isVisible = false
   /** What the last render had to wait for. */
   load: SuspendedLoad | undefined
   /** Some render has had to wait. */
   hasWaited = false
   /** The fields that the component has read. Only a change in one of them needs a render. */
-  fields = BITS.epoch
+  readonly fields: Partial<Record<Field, true>> = { epoch: true }
   /** For a selector: whether this data would leave the screen as it is. */
-  isSameData: ((data: Shown) => boolean) | undefined
+  declare isSameData: ((data: Shown) => boolean) | undefined
   /** For a hook with several keys: the subscribers that share its reducer. */
-  siblings: readonly Subscriber[] | undefined
+  declare siblings: readonly Subscriber[] | undefined
 
   #version = 0
   /** The snapshot that `#version` stands for. */
@@ -54,7 +62,7 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
   #startTransition: TransitionStartFunction | undefined
   #endTransition: (() => void) | undefined
 
-  constructor(view: View, dispatch: Reader['dispatch']) {
+  constructor(view: View, dispatch: Dispatch) {
     this.view = view
     this.dispatch = dispatch
     this.actions = createActions(view.store, view)
@@ -95,9 +103,10 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
     const before = this.#counted
     const now = (this.#counted = this.view.read())
     if (before && before !== now) {
-      const isSameData =
-        now.data && this.#version === this.#committedVersion && this.isSameData?.(now.data)
-      if (differ(before, now, isSameData ? BITS.epoch : this.fields)) this.#version++
+      const isCurrent = this.#version === this.#committedVersion && before.epoch === now.epoch
+      if (isCurrent && this.isSameData?.(now.data!)) return this.#version
+      let name: Field
+      for (name in this.fields) if (!Object.is(before[name], now[name])) return ++this.#version
     }
     return this.#version
   }
@@ -129,17 +138,19 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
     else this.catchUp()
   }
 
+  /** Whether its last render had the newest state. */
   hasRendered(): boolean {
     return this.#rendered === this.view.read()
   }
 
+  /** Renders urgently, though no field has changed. */
   rerender(): void {
     this.#version++
     this.catchUp()
   }
 
-  catchUp(ifPending?: boolean): void {
-    if (ifPending && !(this.fields & (BITS.isPending | BITS.isLoadingMore))) return
+  /** Renders urgently if the screen is behind. */
+  catchUp(): void {
     if (this.getVersion() !== this.#committedVersion) this.#notify?.()
   }
 
@@ -201,7 +212,8 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
     // An `<Activity>` subscribes again only after it is painted, too late for data that was cleared.
     if (!this.#isSubscribed && this.#notify) this.catchUp()
     // With `keepPrevious` nothing has suspended, so React will not know when the load ends.
-    if (!view.isReady) void load?.promise.then(() => this.load === load && this.#loaded(load))
+    if (!view.isReady)
+      void load?.promises.at(-1)!.then(() => this.load === load && this.#loaded(load))
     return this.#hide
   }
 
@@ -214,8 +226,8 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
   get(result: object, name: PropertyKey): unknown {
     const values = result as Record<PropertyKey, unknown>
     const field = name as Field
-    if (BITS[field] & ~this.fields && name in result) {
-      this.fields |= BITS[field]
+    if (!this.fields[field] && name in this.#rendered! && name in result) {
+      this.fields[field] = true
       if (field === 'isExpired') this.view.isTimed = true
       if (this.#isSubscribed) {
         // First read in an event handler, perhaps: nothing has been keeping it up to date.
@@ -255,7 +267,7 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
     // A render in a hidden `<Activity>` may have got its answer long before it is shown.
     if (this.#isAnswered && !this.load?.isAbandoned && !data?.invalidated) return
     const isSkipped = failure && failure === view.oldFailure
-    if (!isSkipped && isBackingOff(failure, ALLOWED_RETRIES)) return
+    if (!isSkipped && isBackingOff(entry, ALLOWED_RETRIES)) return
     // A suspending hook has dealt with `fresh` while rendering.
     void this.#demand.load(view.options, view.mode === 'load' ? undefined : false)
     if (isSkipped) void revalidate(entry, view.options)
@@ -280,9 +292,8 @@ export class Subscriber<View extends KeyView = KeyView> implements Reader {
 
   /** The expiry timer runs only for hooks that read `isExpired`. */
   #watchClock(): void {
-    if (this.#isSubscribed && this.view.isTimed) {
-      this.#stopClock ??= this.view.cell?.isExpired.subscribe(this.changed)
-    }
+    if (!this.#isSubscribed || !this.view.isTimed) return
+    this.#stopClock ??= this.view.cell?.isExpired.subscribe(this.changed)
   }
 
   /** Once we watch the cell ourselves, the load has done its job. */

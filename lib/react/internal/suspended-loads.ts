@@ -6,7 +6,7 @@ import { ask } from '../../core/requests/read.js'
 import { hasUser } from '../../core/support/environment.js'
 import { backgroundTimer, defer, noop, soon, type Timer } from '../../core/support/util.js'
 import { countRetry, isBackingOff } from './backoff.js'
-import { noteFirstLoad, noteReturn } from './instance-warning.js'
+import { warnOfRestarts } from './instance-warning.js'
 import { afterFallback, isActing, untilIdle } from './react-timing.js'
 
 declare const process: { env: { NODE_ENV?: string } }
@@ -28,10 +28,13 @@ export function markFulfilled(promise: Promise<unknown>): Promise<unknown> {
 export interface SuspendedLoad {
   readonly cell: KeyCell
   readonly epoch: number
-  /** Fulfils when the render should try again: when the load ends, and between its retries. */
-  promise: Promise<unknown>
+  /**
+   * The last fulfils when the render should try again: when the load ends, or between its retries.
+   * React may replay a render, which must then `use` the earlier ones again, so they stay.
+   */
+  readonly promises: Promise<unknown>[]
   /** Tells the load that a render still waits for it, with these options. */
-  readonly renew: (options: Options) => void
+  renew: (options: Options) => void
   /** Stops watching the cell, which until then cannot be evicted. */
   readonly unpin: () => void
   isSettled?: boolean
@@ -83,7 +86,7 @@ export class SuspendedLoads {
     // React has been idle since these failed, so this render is a new attempt, such as a reset.
     const isReset = known?.failure && !known.isUnseen
     for (const load of this.#rendering ? [] : this.#failed) {
-      const isDue = !isBackingOff(load.cell.entry.state.failure, ALLOWED_RETRIES)
+      const isDue = !isBackingOff(load.cell.entry, ALLOWED_RETRIES)
       if (isDue && (isReset || !load.isUnseen)) this.release(load)
     }
     return this.#byKey.get(key) ?? this.#start(cell, options, fresh)
@@ -150,31 +153,30 @@ export class SuspendedLoads {
     // a caller and wakes the render. If that is still wanted, it comes back and renews the load.
     let left: Outcome | undefined
     const onRetry = async (request: Request): Promise<void> => {
-      if (!hasUser() || !(await untilIdle(() => !left && !load.isSettled)) || left) return
+      if (left || !hasUser()) return
       ;(left = request.outcome).callers--
       wake()
-      load.promise = (wakeUp = defer()).promise
-      if (!isActing() && (await untilIdle(() => !!left))) request.abandoned = true
+      load.promises.push((wakeUp = defer()).promise)
+      if (!isActing() && (await untilIdle()) && left) request.abandoned = true
     }
     entry.onRetry = onRetry
     const renew = (latest: Options): void => {
       if (left) left.callers++
       left = undefined
       if (entry.request?.options === options) entry.request.options = options = latest
-      try {
-        if (process.env.NODE_ENV !== 'production' && load.isSettled) noteReturn()
-      } catch {
-        // A page with no bundler has no `process`.
-      }
     }
 
-    const load: SuspendedLoad = { cell, epoch: store.epoch, promise: wakeUp.promise, renew, unpin }
+    const load: SuspendedLoad = {
+      cell,
+      epoch: store.epoch,
+      promises: [wakeUp.promise],
+      renew,
+      unpin,
+    }
     try {
-      if (process.env.NODE_ENV !== 'production' && !this.#byKey.size && hasUser()) {
-        noteFirstLoad(key, load.promise)
-      }
+      if (process.env.NODE_ENV !== 'production' && !this.#byKey.size) warnOfRestarts(load)
     } catch {
-      // As above.
+      // A page with no bundler has no `process`.
     }
     this.#pending++
     this.#postponeAbandoning()

@@ -8,33 +8,12 @@ import { startTransition } from 'react'
 import type { Entry } from '../../core/cells/entry.js'
 import { soon } from '../../core/support/util.js'
 import type { Shown } from '../../signals/views/shown.js'
-import type { KeyView } from './key-view.js'
 import { isActing, isEditing, SPARE_TRANSITIONS, untilIdle } from './react-timing.js'
+import type { Subscriber } from './subscriber.js'
 import { loadsOf } from './suspended-loads.js'
 
 /** A background render that others keep interrupting becomes urgent after this many milliseconds. */
 const LONGEST_WAIT = 1000
-
-/** A hook, as an update sees it. */
-export interface Reader {
-  readonly view: KeyView
-  /** The update that it waits for. */
-  update: Update | undefined
-  /** It has asked for a background render, unlike a reader that only follows the others. */
-  isScheduled: boolean
-  /** It is part of every background render, so any other render of it shows that none is under way. */
-  isLeading: boolean
-  /** It is mounted, and not hidden by a fallback or an `<Activity>`. */
-  isVisible: boolean
-  /** Dispatches to `reduceUpdate`. */
-  readonly dispatch: (reader: Reader) => void
-  /** Renders urgently if the screen is behind; with `ifPending`, only if it would then say so. */
-  catchUp(ifPending?: boolean): void
-  /** Whether its last render had the newest state. */
-  hasRendered(): boolean
-  /** Renders urgently in any case. */
-  rerender(): void
-}
 
 /** Kept on the entry, as thousands of `WeakMap` entries slow the garbage collector down. */
 interface KeyUpdate {
@@ -44,7 +23,7 @@ interface KeyUpdate {
 }
 
 /** The pending update of a reader's key. */
-export function pendingOn({ view }: Reader): KeyUpdate {
+export function pendingOn({ view }: Subscriber): KeyUpdate {
   return (view.cell?.entry as (Entry & KeyUpdate) | undefined) ?? {}
 }
 
@@ -56,21 +35,15 @@ export class Update {
   phase: 'scheduled' | 'rendering' | 'waiting' | 'done' = 'scheduled'
   /** A hook outside it was rendered with its data, so that render may depend on the new data. */
   isExposed = false
-  readonly readers: Reader[] = []
+  readonly readers: Subscriber[] = []
   #deadline = Infinity
-  #watcher: object | undefined
+  /** Stands for the latest call of `watch`. */
+  watcher: object | undefined
 
   /** Makes a reader wait for this update. */
-  add(reader: Reader): void {
+  add(reader: Subscriber): void {
     if (reader.update !== this) this.readers.push(reader)
     pendingOn(reader).update = reader.update = this
-  }
-
-  /** Asks again for every background render, which makes React do them all in one. */
-  reschedule(): void {
-    this.phase = 'scheduled'
-    this.#watcher = undefined
-    for (const reader of this.readers) if (reader.isScheduled) schedule(reader)
   }
 
   /** Ends the update. The readers that are behind render urgently. */
@@ -90,7 +63,7 @@ export class Update {
   }
 
   /** A reader has committed the new data, so the others must too. */
-  committed(reader: Reader): void {
+  committed(reader: Subscriber): void {
     if (reader.isScheduled || this.isExposed || !suspended.has(this)) return this.finish()
     // A newcomer cannot tell another attempt at the background render from a different render. If
     // it turns out to have committed alone, it goes back to the old data before the paint.
@@ -108,8 +81,8 @@ export class Update {
 
   /** Finds out what became of the background render, if React goes idle without committing it. */
   watch(): void {
-    const watcher = (this.#watcher = {})
-    const isLatest = (): boolean => this.#watcher === watcher && this.phase !== 'done'
+    const watcher = (this.watcher = {})
+    const isLatest = (): boolean => this.watcher === watcher && this.phase !== 'done'
     if (this.phase === 'scheduled') {
       this.#deadline = Math.min(this.#deadline, performance.now() + LONGEST_WAIT)
     }
@@ -120,17 +93,19 @@ export class Update {
       this.phase = 'waiting'
       this.#deadline = Infinity
       suspended.add(this)
-      for (const reader of this.readers) reader.catchUp(true)
+      for (const reader of this.readers) {
+        if (reader.fields.isPending || reader.fields.isLoadingMore) reader.catchUp()
+      }
     })
   }
 }
 
 /** The state of a hook's reducer: it is a pending update only in that update's background render. */
-export function reduceUpdate(last: Update | undefined, reader: Reader): Update | undefined {
+export function reduceUpdate(last: Update | undefined, reader: Subscriber): Update | undefined {
   return reader.update ?? last
 }
 
-function schedule(reader: Reader): void {
+function schedule(reader: Subscriber): void {
   reader.isScheduled = true
   startTransition(() => reader.dispatch(reader))
 }
@@ -140,13 +115,16 @@ let current: { readonly update: Update; readonly isNew: boolean; isUrgent: boole
 /** How many updates in a row have begun while another key's render was suspended. */
 let updatesBesideSuspense = 0
 
-function begin({ view }: Reader, earlier: Update | undefined): NonNullable<typeof current> {
+function begin({ view }: Subscriber, earlier: Update | undefined): NonNullable<typeof current> {
   const update = earlier ?? new Update()
   const mayBeBlocked =
     !suspended.has(update) && (suspended.size > 0 || loadsOf(view.store).isPendingBesides(view.key))
   updatesBesideSuspense = mayBeBlocked ? updatesBesideSuspense + 1 : 0
   const isUrgent = isEditing() || updatesBesideSuspense > SPARE_TRANSITIONS
-  update.reschedule()
+  update.phase = 'scheduled'
+  update.watcher = undefined
+  // Asking again for the earlier background renders makes React do them together with the new ones.
+  for (const reader of update.readers) if (reader.isScheduled) schedule(reader)
   soon(() => {
     current = undefined
     update.finishIfUnseen()
@@ -157,7 +135,7 @@ function begin({ view }: Reader, earlier: Update | undefined): NonNullable<typeo
 }
 
 /** Brings new data to a reader, in place of `oldData`. One urgent reader makes all the others so. */
-export function publish(reader: Reader, oldData: Shown | undefined, isUrgent: boolean): void {
+export function publish(reader: Subscriber, oldData: Shown | undefined, isUrgent: boolean): void {
   const pending = pendingOn(reader)
   const earlier = pending.update
   if (!current || (!current.isUrgent && current.update.phase !== 'scheduled')) {
@@ -189,7 +167,7 @@ export function publish(reader: Reader, oldData: Shown | undefined, isUrgent: bo
  * Call it as a reader starts to render, with the state of its reducer. Returns whether this render
  * must keep the old data, because the background render has tried the new and is waiting.
  */
-export function mustKeep(reader: Reader, reduced: Update | undefined): boolean {
+export function mustKeep(reader: Subscriber, reduced: Update | undefined): boolean {
   const { update } = pendingOn(reader)
   if (!update) return false
   if (reduced && reduced.phase !== 'done') {

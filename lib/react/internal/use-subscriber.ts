@@ -12,9 +12,7 @@ import { loadsOf, markFulfilled } from './suspended-loads.js'
 import { mustKeep, pendingOn, reduceUpdate } from './updates.js'
 
 /** Given to `use` when there is nothing to wait for, as React expects it of a render that has called it before. */
-export const FULFILLED: Promise<unknown> = /* @__PURE__ */ markFulfilled(
-  /* @__PURE__ */ Promise.resolve(),
-)
+export const FULFILLED: Promise<unknown>[] = [/* @__PURE__ */ markFulfilled(Promise.resolve())]
 
 declare const process: { env: { NODE_ENV?: string } }
 
@@ -81,11 +79,9 @@ export function useSubscriber<View extends KeyView = KeyView>(
   if (subscriber.hasWaited || isDevelopment) {
     const { load } = subscriber
     // With `keepPrevious` there is data to show while the load is pending.
-    const promise = load && (load.isSettled || !snapshot.data) ? load.promise : FULFILLED
-    use(promise)
+    for (const one of load && (load.isSettled || !snapshot.data) ? load.promises : FULFILLED)
+      use(one)
     throwIfFailed(subscriber)
-    // React replays a render with the promise that it used before, which a retry may have replaced.
-    if (load && !snapshot.data) use(promise)
   }
 
   useLayoutEffect(() => {
