@@ -12,6 +12,7 @@ import { memo, startTransition, useState, useTransition } from 'react'
 import { flushSync } from 'react-dom'
 import { describe, expect, test, vi } from 'vitest'
 import { deferred, flush } from '../support/async.ts'
+import { isLong } from '../support/long.ts'
 import { Child, Data, useRenderSpy } from './support/components.tsx'
 import { describeBoth, driveWith, forever, setup, Slow, step } from './support/harness.tsx'
 
@@ -172,7 +173,7 @@ describe('the screen keeps up', () => {
     await app.shows('20')
   })
 
-  test('when urgent renders keep interrupting the background one', async () => {
+  test.runIf(isLong)('when urgent renders keep interrupting the background one', async () => {
     const heavy = <Heavy key="heavy" />
     const app = await show([heavy])
     void app.write('a', 1)

@@ -144,6 +144,18 @@ describe.each([
     expect([app.asked(), app.fallbacks]).toEqual([['c'], 0])
   })
 
+  it('loads the page before the first, and drops the last beyond maxPages', async () => {
+    const app = setup()
+    const previous = (first) => (first.text === 'a1' ? 'z' : null)
+    await app.load(<app.List previous={previous} maxPages={2} />)
+    expect(app.list).toMatchObject({ hasPrevious: true, isLoadingPrevious: false })
+    await step(() => app.list.loadPrevious())
+    expect(app.list.isLoadingPrevious).toBe(true)
+    await app.answer('z', page('z1', 'a'))
+    await app.shows('z1 a1')
+    expect(app.list).toMatchObject({ hasPrevious: false, isLoadingPrevious: false, hasMore: true })
+  })
+
   it('sends a failed first page to the boundary, and asks once more on reset', async () => {
     const app = setup()
     await app.show(<app.List />)

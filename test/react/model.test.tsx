@@ -14,10 +14,11 @@ import { memo, startTransition, use, useState } from 'react'
 import { flushSync } from 'react-dom'
 import { describe, expect, test, vi } from 'vitest'
 import { deferred, flush } from '../support/async.ts'
+import { runs } from '../support/long.ts'
 import { useRenderSpy } from './support/components.tsx'
 import { driveWith, forever, setup, Slow, step } from './support/harness.tsx'
 
-const numRuns = Number(process.env.CELLQUERY_RUNS ?? 30)
+const numRuns = runs(15, 300)
 const seed = Number(process.env.CELLQUERY_SEED ?? 1)
 
 const hooks = [

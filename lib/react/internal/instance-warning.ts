@@ -2,7 +2,7 @@
 import { hasUser } from '../../core/support/environment.js'
 import type { SuspendedLoad } from './suspended-loads.js'
 
-const SUSPICIOUS_RESTARTS = 3
+const SUSPICIOUS_RESTARTS = 5
 
 /** The latest load that was its instance's first, unless a render came back for it. */
 let last: { key: string; restarts: number; endedAt?: number } | undefined
@@ -16,7 +16,11 @@ export function warnOfRestarts(load: SuspendedLoad): void {
   const restarts = last?.key === key && Date.now() - last.endedAt! < 1000 ? last.restarts + 1 : 0
   const record: typeof last = (last = { key, restarts })
   void load.promises[0]!.then(() => (record.endedAt = Date.now()))
-  const { renew } = load
+  const { renew, unpin } = load
+  load.unpin = () => {
+    if (last === record) last = undefined
+    unpin()
+  }
   load.renew = (options) => {
     if (load.isSettled) last = undefined
     renew(options)

@@ -35,6 +35,7 @@ export interface Snapshot extends Status {
   readonly isPending: boolean
   readonly isLoading: boolean
   readonly isLoadingMore?: boolean
+  readonly isLoadingPrevious?: boolean
   readonly error: unknown
   readonly failure: Box | undefined
   readonly epoch: number

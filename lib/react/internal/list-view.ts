@@ -10,14 +10,9 @@ import { KeyView, type Hydration, type Snapshot } from './key-view.js'
 /** A list at one moment. */
 interface ListState {
   readonly pages: Pages
-  readonly isLoadingMore: boolean
-  readonly isRefetching: boolean
-  readonly isMutating: boolean
   readonly failure: Box | undefined
+  readonly flags: Partial<Snapshot>
 }
-
-const countOf = ({ data }: Snapshot): number =>
-  (data?.value as Pages | undefined)?.pages.length ?? 0
 
 /** A view whose data is the list of pages that starts at its key. */
 export class ListView extends KeyView {
@@ -36,6 +31,9 @@ export class ListView extends KeyView {
   readonly loadMore = (): Promise<readonly unknown[]> =>
     this.#list?.pages.loadMore() ?? this.#loadFirst(false)
 
+  readonly loadPrevious = (): Promise<readonly unknown[]> =>
+    this.#list?.pages.loadPrevious() ?? this.#loadFirst(false)
+
   readonly refetch = (): Promise<readonly unknown[]> =>
     this.#list?.pages.refetch() ?? this.#loadFirst(true)
 
@@ -44,8 +42,8 @@ export class ListView extends KeyView {
     if (!this.#list) return undefined
     const { pages, state } = this.#list
     const deactivate = pages.activate()
-    const { failure, isRefetching } = state.peek()
-    if (failure && failure === this.oldFailure && !isRefetching) void pages.refetch()
+    const { failure, flags } = state.peek()
+    if (failure && failure === this.oldFailure && !flags.isRefetching) void pages.refetch()
     const unsubscribe = state.subscribe(onChange)
     return () => {
       unsubscribe()
@@ -76,22 +74,16 @@ export class ListView extends KeyView {
     }
     const data = pages?.pages.length ? ({ ...state.data, value: pages } as Data) : undefined
     const snapshot = super.describe({ ...state, data, guess: undefined, failure: list?.failure })
-    if (!list) return snapshot
-    const { isLoadingMore, isRefetching, isMutating } = list
-    return {
-      ...snapshot,
-      isLoadingMore,
-      isRefetching,
-      isMutating,
-      isPending: isRefetching || isMutating,
-    }
+    return { ...snapshot, ...list?.flags }
   }
 
   /** Other hooks on the key show one page and not the list, so their data is of no use here. */
   override keep(onScreen: Snapshot): Snapshot {
-    const now = this.read()
-    const isLoadingMore = onScreen.data?.view === this && countOf(now) > countOf(onScreen)
-    return { ...onScreen, isLoadingMore, isPending: !isLoadingMore }
+    const [old, now] = [onScreen, this.read()].map(({ data }) => (data?.value as Pages)?.keys ?? [])
+    const isLoadingMore = now!.slice(0, -1).includes(old!.at(-1)!)
+    const isLoadingPrevious = now!.indexOf(old![0]!) > 0
+    const isPending = !isLoadingMore && !isLoadingPrevious
+    return { ...onScreen, isLoadingMore, isLoadingPrevious, isPending }
   }
 
   #createList(): { pages: PageList; state: ReadonlySignal<ListState> } {
@@ -99,13 +91,18 @@ export class ListView extends KeyView {
     const { chain } = pages
     this.#listEpoch = this.epoch
     this.skipFailure(chain.failure.peek())
-    const state = computed(() => ({
-      pages: chain.shown.value,
-      isLoadingMore: pages.isLoadingMore.value,
-      isRefetching: pages.isRefetching.value,
-      isMutating: chain.isMutating.value,
-      failure: chain.failure.value,
-    }))
+    const state = computed(() => {
+      const isRefetching = pages.isRefetching.value
+      const isMutating = chain.isMutating.value
+      const flags = {
+        isRefetching,
+        isMutating,
+        isPending: isRefetching || isMutating,
+        isLoadingMore: pages.isLoadingMore.value,
+        isLoadingPrevious: pages.isLoadingPrevious.value,
+      }
+      return { pages: chain.shown.value, failure: chain.failure.value, flags }
+    })
     return { pages, state }
   }
 

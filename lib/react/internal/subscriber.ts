@@ -231,15 +231,11 @@ export class Subscriber<View extends KeyView = KeyView> {
       if (field === 'isExpired') this.view.isTimed = true
       if (this.#isSubscribed) {
         // First read in an event handler, perhaps: nothing has been keeping it up to date.
-        const rendered = this.#rendered!
         const now = this.update?.phase === 'waiting' ? this.#kept() : this.view.read()
-        const isStale = now[field] !== rendered[field]
-        if (isStale) values[name] = field === 'data' ? now.data?.value : now[field]
-        soon(() => {
-          if (isStale) this.#version++
-          this.#watchClock()
-          this.changed()
-        })
+        if (now[field] !== this.#rendered![field]) {
+          values[name] = field === 'data' ? now.data?.value : now[field]
+        }
+        soon(() => this.#watchClock())
       }
     }
     return values[name]

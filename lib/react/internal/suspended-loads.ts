@@ -36,7 +36,7 @@ export interface SuspendedLoad {
   /** Tells the load that a render still waits for it, with these options. */
   renew: (options: Options) => void
   /** Stops watching the cell, which until then cannot be evicted. */
-  readonly unpin: () => void
+  unpin: () => void
   isSettled?: boolean
   failure?: Box | undefined
   /** Under `act`, no render has come for the failure yet. */

@@ -94,7 +94,8 @@ export class Update {
       this.#deadline = Infinity
       suspended.add(this)
       for (const reader of this.readers) {
-        if (reader.fields.isPending || reader.fields.isLoadingMore) reader.catchUp()
+        const { isPending, isLoadingMore, isLoadingPrevious } = reader.fields
+        if (isPending || isLoadingMore || isLoadingPrevious) reader.catchUp()
       }
     })
   }

@@ -12,7 +12,9 @@ import { loadsOf, markFulfilled } from './suspended-loads.js'
 import { mustKeep, pendingOn, reduceUpdate } from './updates.js'
 
 /** Given to `use` when there is nothing to wait for, as React expects it of a render that has called it before. */
-export const FULFILLED: Promise<unknown>[] = [/* @__PURE__ */ markFulfilled(Promise.resolve())]
+export const FULFILLED: Promise<unknown>[] = [
+  /* @__PURE__ */ markFulfilled(/* @__PURE__ */ Promise.resolve()),
+]
 
 declare const process: { env: { NODE_ENV?: string } }
 
