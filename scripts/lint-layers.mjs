@@ -6,6 +6,8 @@ const ADD_ONS_USE_EXTENSION_ONLY = false
 
 /** The core's folders, lowest first. Its top-level files stand above them all. */
 const CORE = ['support', 'cells', 'requests', 'writes', 'features', 'definitions']
+/** Top-level files that stand with `support`, so that all of the core may import them. */
+const LEAVES = ['options', 'query-key']
 
 const binding = ['core/', 'signals/']
 const addOn = ADD_ONS_USE_EXTENSION_ONLY
@@ -35,9 +37,9 @@ const lib = fileURLToPath(new URL('../lib/', import.meta.url))
 
 /** How high a file stands in the core. A folder that CORE does not list gets -1. */
 function heightOf(path) {
-  if (/^core\/options\.[jt]s$/.test(path)) return 0
   const [, folder, file] = path.split('/')
-  return file ? CORE.indexOf(folder) : CORE.length
+  if (file) return CORE.indexOf(folder)
+  return LEAVES.includes(posix.parse(path).name) ? 0 : CORE.length
 }
 
 /** Says why the file at `from`, a path in lib/, may not import `source`, if it may not. */

@@ -1,4 +1,6 @@
+import { hash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
+import { relative } from 'node:path'
 import { BaseSequencer } from 'vitest/node'
 
 function groupOf({ moduleId }) {
@@ -12,6 +14,13 @@ function groupOf({ moduleId }) {
 export class ByEnvironment extends BaseSequencer {
   async sort(files) {
     const groups = new Map(files.map((file) => [file, groupOf(file)]))
-    return (await super.sort(files)).sort((a, b) => groups.get(a) - groups.get(b))
+    const sorted = await super.sort(files)
+    // Vitest leaves shuffling to a custom sequencer. `--sequence.seed=7` asks for it.
+    const { seed } = this.ctx.config.sequence
+    if (seed !== undefined) {
+      const rank = ({ moduleId }) => hash('sha1', seed + relative(this.ctx.config.root, moduleId))
+      sorted.sort((a, b) => rank(a).localeCompare(rank(b)))
+    }
+    return sorted.sort((a, b) => groups.get(a) - groups.get(b))
   }
 }
