@@ -182,4 +182,15 @@ export const scenarios = [
       await until(warned, 'the warning')
     },
   },
+  {
+    name: 'an instance that each suspended render makes anew is named as the cause',
+    only: ['dev'],
+    async test({ visits }) {
+      const { page } = await visits.open('/restarting')
+      const isAdvice = (text) => text.includes('each time on a new instance')
+      await until(() => visits.errors.some(isAdvice), 'the advice')
+      await page.close()
+      visits.errors = visits.errors.filter((text) => !isAdvice(text))
+    },
+  },
 ]
