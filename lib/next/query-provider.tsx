@@ -24,6 +24,7 @@ const REACT_PROPS = [
   'refetchInterval',
   'refetchWhileHidden',
   'keepPrevious',
+  'placeholder',
   'clearOnForget',
   'transition',
   'ignoreTransitionContext',

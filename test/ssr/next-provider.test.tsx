@@ -98,3 +98,20 @@ test('mistakes are named', () => {
   expect(render({ nonce: 1 })).toThrow('invalid nonce')
   expect(render({ retry: 'twice' })).toThrow('invalid retry')
 })
+
+test('fetchers get the context of the latest render, or none, and onError hears of their failures', async () => {
+  const { render } = mount()
+  const onError = vi.fn()
+  const fetcher = (_, { context }) => context ?? Promise.reject(new Error('signed out'))
+  const answers = []
+  for (const context of ['ada', 'bob', undefined]) {
+    await render(
+      <QueryProvider context={context} fetcher={fetcher} onError={onError} broadcast={false}>
+        <Probe />
+      </QueryProvider>,
+    )
+    answers.push(await query.query('me', { fresh: true }).catch(({ message }) => message))
+  }
+  expect(answers).toEqual(['ada', 'bob', 'signed out'])
+  expect(onError).toHaveBeenCalledOnce()
+})
