@@ -34,6 +34,9 @@ export interface Snapshot {
   readonly tags: readonly string[] | undefined
 }
 
+/** The value that a server rendered a key with, or that it had none. */
+export type ServerState = Pick<State, 'data'>
+
 /** What an add-on can hear of. */
 export interface Listeners {
   /** Every event, as `subscribeAll` gives them: when the change is over. */
@@ -47,7 +50,7 @@ export interface Listeners {
   /** `clear` has emptied the cache, and waits for what this returns. */
   readonly cleared?: () => unknown
   /** What the server's HTML shows of a key, if that is settled. It replaces any earlier such listener. */
-  readonly serverState?: (key: string, suspends: boolean) => Pick<State, 'data'> | undefined
+  readonly serverState?: (key: string, suspends: boolean) => ServerState | undefined
 }
 
 /** What there is to know of a key. */

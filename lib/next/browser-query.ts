@@ -1,7 +1,5 @@
-import { storeOf } from '../core/cells/store.js'
-import { createQuery } from '../core/create-query.js'
-import type { Configuration } from '../core/options.js'
-import type { Query } from '../core/query.js'
+import { resetSetting } from '../core/extension.js'
+import { createQuery, type Configuration, type Query } from '../core/index.js'
 import { receiveStream } from '../ssr/rehydrate-stream.js'
 import { queueName } from '../ssr/stream-format.js'
 
@@ -22,7 +20,7 @@ export function queryInBrowser(settings: Configuration): Query {
     query.configure(settings)
   } else {
     query = createQuery(settings)
-    receiveStream(storeOf(query), QUEUE)
+    receiveStream(query, QUEUE)
   }
   lastSettings = settings
   return query
@@ -30,9 +28,8 @@ export function queryInBrowser(settings: Configuration): Query {
 
 /** `configure` ignores `undefined`, which would keep a signed-out user's `context` in use. */
 function resetRemoved(instance: Query, settings: Configuration): void {
-  const store = storeOf(instance)
   for (const name of Object.keys(lastSettings) as (keyof Configuration)[]) {
-    if (lastSettings[name] === undefined || settings[name] !== undefined) continue
-    store.settings = { ...store.settings, [name]: storeOf(createQuery()).settings[name] }
+    if (lastSettings[name] !== undefined && settings[name] === undefined)
+      resetSetting(instance, name)
   }
 }

@@ -1,7 +1,5 @@
 import { createContext, useContext, useState, type ReactNode } from 'react'
-import { storeOf } from '../core/cells/store.js'
-import { createQuery } from '../core/create-query.js'
-import type { Configuration } from '../core/options.js'
+import { createQuery, type Configuration } from '../core/index.js'
 import { insist } from '../core/support/refuse.js'
 import { isFunction } from '../core/support/util.js'
 import { checkOptions, isString } from '../core/support/validate.js'
@@ -68,7 +66,7 @@ export function QueryProvider({ nonce, filter, ...props }: QueryProviderProps): 
   const [server] = useState(() => {
     if (globalThis.window) return undefined
     const query = createQuery(settings)
-    return { query, sender: new Sender(storeOf(query), { filter }) }
+    return { query, sender: new Sender(query, { filter }) }
   })
   useServerInsertedHTML(() => {
     const parcels = server?.sender.take()

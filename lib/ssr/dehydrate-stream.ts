@@ -1,6 +1,6 @@
-import type { Query } from '../core/query.js'
+import { identityOf } from '../core/extension.js'
+import type { Query } from '../core/index.js'
 import { refuse } from '../core/support/refuse.js'
-import { storeOf, type Store } from '../core/cells/store.js'
 import { isFunction } from '../core/support/util.js'
 import { checkOptions } from '../core/support/validate.js'
 import { Injector } from './injector.js'
@@ -28,18 +28,18 @@ export interface StreamDehydrator {
   readonly transform: (html: ReadableStream<Uint8Array>) => ReadableStream<Uint8Array>
 }
 
-const streamed = /* @__PURE__ */ new WeakSet<Store>()
+const streamed = /* @__PURE__ */ new WeakSet<object>()
 
 /** Sends each value ahead of the HTML that shows it, for `rehydrateStream`. Call it before rendering. */
 export function dehydrateStream(query: Query, options?: DehydrateStreamOptions): StreamDehydrator {
-  const store = storeOf(query)
+  const instance = identityOf(query)
   checkOptions(options, { filter: isFunction, onError: isFunction })
   const toScript = scriptWriter(options?.id, options?.nonce)
   // A shared instance would send each visitor the data of all the others.
-  if (streamed.has(store)) refuse('query', 'a new instance for each response')
-  streamed.add(store)
+  if (streamed.has(instance)) refuse('query', 'a new instance for each response')
+  streamed.add(instance)
 
-  const sender = new Sender(store, options)
+  const sender = new Sender(query, options)
   let used = false
   const createInjector = (): Injector => {
     if (used) throw new TypeError('cellquery: call pipe() or transform() once for each response')

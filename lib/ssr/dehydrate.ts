@@ -1,8 +1,6 @@
 import { untracked } from '@preact/signals-core'
-import type { Entry } from '../core/cells/entry.js'
-import type { Request } from '../core/cells/state.js'
-import { lookup, storeOf } from '../core/cells/store.js'
-import type { Query } from '../core/query.js'
+import { confirmedData, inspect, knownKeys, type RequestHandle } from '../core/extension.js'
+import type { Query } from '../core/index.js'
 import { guard, isFunction } from '../core/support/util.js'
 import { checkOptions, isBoolean } from '../core/support/validate.js'
 import {
@@ -22,12 +20,15 @@ export interface DehydrateOptions {
 
 /** A key's confirmed value in the wire format, if it has one and `filter` lets it through. */
 export function dehydrateEntry(
-  entry: Entry | undefined,
+  query: Query,
+  key: string,
   filter: DehydrateOptions['filter'],
 ): DehydratedEntry | undefined {
-  const data = entry && lookup(entry) && entry.state.data
+  if (!confirmedData(query, key)) return undefined
+  // What an injected cache holds is not in the state until its promise has been unwrapped.
+  const { state, tags } = inspect(query, key)
+  const { data } = state
   if (!data) return undefined
-  const { key, tags } = entry
   const { value, updatedAt, expiresAt } = data
   if (filter && !untracked(() => filter(key, value))) return undefined
   return {
@@ -43,32 +44,32 @@ export function dehydrateEntry(
 
 /** A request in flight. Its promise never rejects, so the server's error stays on the server. */
 function dehydrateRequest(
-  { entry, outcome, startedAt }: Request,
+  query: Query,
+  { key, promise: outcome, startedAt }: RequestHandle,
   filter: DehydrateOptions['filter'],
 ): DehydratedRequest {
   const answer = (succeeded: boolean): DehydratedState => {
     const entries: DehydratedEntry[] = []
     guard(() => {
-      const sent = succeeded && dehydrateEntry(entry, filter)
+      const sent = succeeded && dehydrateEntry(query, key, filter)
       // Dated from the request's start, so that a slow answer cannot undo what was written meanwhile.
       if (sent) entries.push({ ...sent, updatedAt: startedAt })
     })
     return { version: 1, time: Date.now(), entries }
   }
-  const promise = outcome.promise.then(
+  const promise = outcome.then(
     () => answer(true),
     () => answer(false),
   )
-  return { keyHash: hashKey(entry.key), promise }
+  return { keyHash: hashKey(key), promise }
 }
 
 /** The confirmed values of an instance, with their expiry and tags, for `rehydrate`. */
 export function dehydrate(query: Query, options?: DehydrateOptions): DehydratedState {
-  const store = storeOf(query)
+  const keys = knownKeys(query)
   checkOptions(options, { filter: isFunction, pending: isBoolean })
-  const all = [...store.entries.values()]
-  const entries = all.flatMap((entry) => dehydrateEntry(entry, options?.filter) ?? [])
-  const requests = options?.pending ? all.flatMap((entry) => entry.state.request ?? []) : []
-  const pending = requests.map((request) => dehydrateRequest(request, options?.filter))
+  const entries = keys.flatMap((key) => dehydrateEntry(query, key, options?.filter) ?? [])
+  const requests = options?.pending ? keys.flatMap((key) => inspect(query, key).request ?? []) : []
+  const pending = requests.map((request) => dehydrateRequest(query, request, options?.filter))
   return { version: 1, time: Date.now(), entries, ...(pending.length > 0 && { pending }) }
 }

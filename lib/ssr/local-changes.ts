@@ -1,9 +1,6 @@
-import type { Store } from '../core/cells/store.js'
-import { subscribeAll } from '../core/features/events.js'
-import { hearSelectors } from '../core/hooks.js'
+import { attach } from '../core/extension.js'
+import type { Query } from '../core/index.js'
 import { ChangeLog } from '../core/support/change-log.js'
-import { isExplicit } from '../core/support/validate.js'
-import { matcherOf } from '../core/writes/selectors.js'
 import type { DehydratedState } from './format.js'
 
 /** The calls of `forget` and `invalidate` that were made while a server's values were on their way. */
@@ -14,13 +11,13 @@ export interface LocalChanges {
 }
 
 /** Starts to record them. Selectors are kept whole, since they may match keys that have yet to arrive. */
-export function recordLocalChanges(store: Store): LocalChanges {
+export function recordLocalChanges(query: Query): LocalChanges {
   const changes = new ChangeLog()
-  const stopEvents = subscribeAll(store, (key, event) => {
-    if (event === 'forgotten' || event === 'invalidated') changes.addKey(key, event)
-  })
-  const stopSelectors = hearSelectors(store, (event, selector) => {
-    if (!isExplicit(selector)) changes.addPattern({ matches: matcherOf(selector) }, event)
+  const stop = attach(query, {
+    event(key, event) {
+      if (event === 'forgotten' || event === 'invalidated') changes.addKey(key, event)
+    },
+    pattern: (pattern, change) => changes.addPattern(pattern, change),
   })
   return {
     applyTo: (state) => ({
@@ -31,9 +28,6 @@ export function recordLocalChanges(store: Store): LocalChanges {
         return change ? { ...entry, invalidated: true } : entry
       }),
     }),
-    stop() {
-      stopEvents()
-      stopSelectors()
-    },
+    stop,
   }
 }

@@ -1,5 +1,5 @@
-import type { Store } from '../core/cells/store.js'
-import { transact } from '../core/cells/transaction.js'
+import { identityOf, inspectInstance } from '../core/extension.js'
+import type { Query } from '../core/index.js'
 import { guard, noop } from '../core/support/util.js'
 import type { Arrival } from './arrival.js'
 import { checkState, type DehydratedState } from './format.js'
@@ -8,35 +8,35 @@ import { receiverOf } from './receiver.js'
 import { ServerLoads } from './server-loads.js'
 
 /** One for each instance, so that a newer state's answer frees a request that waits for an older one. */
-const loadsByStore = /* @__PURE__ */ new WeakMap<Store, ServerLoads>()
+const loadsByInstance = /* @__PURE__ */ new WeakMap<object, ServerLoads>()
 
-function loadsOf(store: Store): ServerLoads {
-  let loads = loadsByStore.get(store)
+function loadsOf(query: Query): ServerLoads {
+  let loads = loadsByInstance.get(identityOf(query))
   // The server may have begun before the `invalidate`, so such a key fetches for itself.
-  loads ??= new ServerLoads(store, (entry) => !entry.state.data?.invalidated)
-  loadsByStore.set(store, loads)
+  loads ??= new ServerLoads(query, (cached) => !cached?.invalidated)
+  loadsByInstance.set(identityOf(query), loads)
   return loads
 }
 
 /** Stores the answers to a state's pending requests as they come. Until then, requests here wait for them. */
 export function receivePending(
-  store: Store,
+  query: Query,
   { pending }: DehydratedState,
   date: (answer: DehydratedState) => Arrival,
 ): void {
   if (!pending?.length) return
-  const { epoch } = store
-  const loads = loadsOf(store)
-  const changes = recordLocalChanges(store)
+  const { clears } = inspectInstance(query)
+  const loads = loadsOf(query)
+  const changes = recordLocalChanges(query)
   let left = pending.length
 
   for (const { keyHash, promise } of pending) {
-    const settle = (storeAnswer: () => void): void => {
+    const settle = (queryAnswer: () => void): void => {
       if (--left === 0) changes.stop()
       // After `clear`, the answer may be a signed-out user's.
-      if (store.epoch !== epoch) return
-      transact(store, () => {
-        guard(storeAnswer)
+      if (inspectInstance(query).clears !== clears) return
+      query.batch(() => {
+        guard(queryAnswer)
         loads.end(keyHash)
       })
     }
@@ -46,7 +46,7 @@ export function receivePending(
       (answer) =>
         settle(() => {
           checkState(answer)
-          receiverOf(store).take(changes.applyTo(answer), date(answer))
+          receiverOf(query).take(changes.applyTo(answer), date(answer))
         }),
       () => settle(noop),
     )

@@ -1,12 +1,16 @@
-import { emit } from '../core/cells/emit.js'
-import type { Entry } from '../core/cells/entry.js'
-import { save } from '../core/cells/save.js'
-import { NEVER, type Data } from '../core/cells/state.js'
-import { entryOf, lookup, type Store } from '../core/cells/store.js'
-import { transact } from '../core/cells/transaction.js'
+import {
+  attach,
+  confirmedData,
+  identityOf,
+  inspect,
+  inspectInstance,
+  invalidateHere,
+  NEVER,
+  receive,
+  type Data,
+} from '../core/extension.js'
+import type { Query } from '../core/index.js'
 import { share } from '../core/support/structural-sharing.js'
-import { expire } from '../core/writes/invalidate.js'
-import { overwrite } from '../core/writes/write.js'
 import { ArrivalClock, type Arrival } from './arrival.js'
 import type { DehydratedEntry, DehydratedState } from './format.js'
 
@@ -31,37 +35,39 @@ export class Receiver {
   /** When `clear` was last called. If that was before this receiver was made, the latest it can have been. */
   clearedAt: number
 
-  private readonly store: Store
+  private readonly query: Query
 
-  constructor(store: Store) {
-    this.store = store
-    this.clearedAt = store.epoch > 0 ? store.doubtedAt! : -Infinity
-    store.cleaners.add(() => (this.clearedAt = Date.now()))
+  constructor(query: Query) {
+    const { clears, doubtedAt } = inspectInstance(query)
+    this.query = query
+    this.clearedAt = clears > 0 ? doubtedAt! : -Infinity
+    attach(query, { cleared: () => (this.clearedAt = Date.now()) })
   }
 
   /** Stores each value that is newer than the local one. Other tabs are not told. */
   take({ time, entries }: DehydratedState, arrival: Arrival): void {
-    transact(this.store, () => {
-      for (const sent of entries) takeEntry(entryOf(this.store, sent.key), sent, time, arrival)
+    this.query.batch(() => {
+      for (const sent of entries) takeEntry(this.query, sent, time, arrival)
     })
   }
 }
 
-function takeEntry(entry: Entry, sent: DehydratedEntry, time: number, arrival: Arrival): void {
-  const { store, key } = entry
+function takeEntry(query: Query, sent: DehydratedEntry, time: number, arrival: Arrival): void {
+  const { key } = sent
   const age = Math.max(0, time - sent.updatedAt)
   const earliest = arrival.earliest - age
-  const local = lookup(entry)
+  const local = confirmedData(query, key)
   if (local && !isOlder(local, sent, earliest)) return
   if (local && arrival.old && !sentFor(local) && local.updatedAt > sent.updatedAt) {
     // Either the local value is the newer one, or our clock is ahead. Only a refetch can tell.
-    void expire(store, key)
+    void invalidateHere(query, key)
     return
   }
 
+  const { doubtedAt, settings } = inspectInstance(query)
   // The server's value may be from before a local `invalidate`. One that storage kept from an
   // earlier visit does not count.
-  const invalidatedHere = !!local?.invalidated && store.doubtedAt !== undefined
+  const invalidatedHere = !!local?.invalidated && doubtedAt !== undefined
   // Hydrating components refetch only what is invalidated, so expiry alone would leave it on screen.
   const outdated = arrival.old && sent.expiresAt <= arrival.at
   const invalidated = !!sent.invalidated || invalidatedHere || outdated
@@ -69,7 +75,7 @@ function takeEntry(entry: Entry, sent: DehydratedEntry, time: number, arrival: A
   const updatedAt = madeAt - age
   const freshFor = Math.min(sent.expiresAt - time, invalidated ? 0 : Infinity)
   const data: Received = {
-    value: local && store.settings.structuralSharing ? share(local.value, sent.value) : sent.value,
+    value: local && settings.structuralSharing ? share(local.value, sent.value) : sent.value,
     updatedAt,
     earliest: arrival.old ? updatedAt : earliest,
     expiresAt:
@@ -83,11 +89,9 @@ function takeEntry(entry: Entry, sent: DehydratedEntry, time: number, arrival: A
   }
 
   // A request that may have begun after the server's goes on, and its answer will replace this.
-  const { request } = entry.state
-  if (request && (arrival.old || request.startedAt >= earliest)) save(entry, data, sent.tags, false)
-  else overwrite(entry, data, sent.tags)
-  emit(store, key, 'hydrated', data.value)
-  if (outdated) void entry.demand?.refresh()
+  const { request } = inspect(query, key)
+  const keepRequest = !!request && (arrival.old || request.startedAt >= earliest)
+  receive(query, key, { data, tags: sent.tags }, { keepRequest, refetch: outdated })
 }
 
 /** Whether the local value predates the server's, which the server cannot have got before `earliest`. */
@@ -99,11 +103,12 @@ function isOlder(local: Data, sent: DehydratedEntry, earliest: number): boolean 
   return !Object.is(share(before.value, sent.value), before.value)
 }
 
-const receivers = /* @__PURE__ */ new WeakMap<Store, Receiver>()
+const receivers = /* @__PURE__ */ new WeakMap<object, Receiver>()
 
 /** The receiver of an instance. */
-export function receiverOf(store: Store): Receiver {
-  let receiver = receivers.get(store)
-  if (!receiver) receivers.set(store, (receiver = new Receiver(store)))
+export function receiverOf(query: Query): Receiver {
+  const instance = identityOf(query)
+  let receiver = receivers.get(instance)
+  if (!receiver) receivers.set(instance, (receiver = new Receiver(query)))
   return receiver
 }

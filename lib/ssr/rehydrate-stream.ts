@@ -1,6 +1,5 @@
-import { storeOf, type Store } from '../core/cells/store.js'
-import { transact } from '../core/cells/transaction.js'
-import type { Query } from '../core/query.js'
+import { attach, checkQuery, inspectInstance } from '../core/extension.js'
+import type { Query } from '../core/index.js'
 import { reviveValue } from '../core/support/codec.js'
 import { guard } from '../core/support/util.js'
 import { checkOptions } from '../core/support/validate.js'
@@ -20,27 +19,28 @@ export interface RehydrateStreamOptions {
 
 /** Stores what `dehydrateStream` put in this page, now and as more arrives. Call it before hydrating. */
 export function rehydrateStream(query: Query, options?: RehydrateStreamOptions): void {
-  const store = storeOf(query)
+  checkQuery(query)
   checkOptions(options, {})
   // An app that streams for itself renders for each request, so a gap is likelier a wrong clock.
-  receiverOf(store).clock.oldAfter = WORST_CLOCK_ERROR
-  receiveStream(store, queueName(options?.id))
+  receiverOf(query).clock.oldAfter = WORST_CLOCK_ERROR
+  receiveStream(query, queueName(options?.id))
 }
 
 /** Reads the page's queue of that name. */
-export function receiveStream(store: Store, name: string): void {
+export function receiveStream(query: Query, name: string): void {
   const page = globalThis as Record<symbol, (readonly Parcel[])[] | undefined>
   const queue = (page[Symbol.for(name)] ??= [])
-  const receiver = receiverOf(store)
+  const receiver = receiverOf(query)
   const inHtml = new Map<string, HtmlValue>()
-  store.serverState = (key, suspends) => stateFor(inHtml.get(key), suspends)
+  attach(query, { serverState: (key, suspends) => stateFor(inHtml.get(key), suspends) })
+  const wasCleared = (): boolean => inspectInstance(query).clears > 0
 
   const isArriving = globalThis.document?.readyState === 'loading'
-  const changes = isArriving ? recordLocalChanges(store) : undefined
+  const changes = isArriving ? recordLocalChanges(query) : undefined
   // React renders a boundary in the browser if its parent updates before the boundary's HTML has
   // arrived. Without this, the browser would then fetch what the server is still loading.
   const loads = isArriving
-    ? new ServerLoads(store, (entry) => !store.epoch && !entry.state.data)
+    ? new ServerLoads(query, (cached) => !cached && !wasCleared())
     : undefined
   if (isArriving) {
     const finish = (): void => {
@@ -58,7 +58,7 @@ export function receiveStream(store: Store, name: string): void {
       inHtml.set(entry.key, { state: htmlState(entry, state.time), late: !!late })
     }
     // The page was asked for before any `clear`, so its data may be a signed-out user's.
-    if (store.epoch > 0) return
+    if (wasCleared()) return
     const arrival = receiver.clock.date(state, { inPage: true }, arrivedAt)
     receiver.take(changes?.applyTo(state) ?? state, arrival)
   }
@@ -68,7 +68,7 @@ export function receiveStream(store: Store, name: string): void {
     else loads?.begin(parcel[1])
   }
   const receiveAll = (parcels: readonly Parcel[]): void =>
-    transact(store, () => parcels.forEach((parcel) => guard(receive, parcel)))
+    query.batch(() => parcels.forEach((parcel) => guard(receive, parcel)))
 
   // The queue keeps its parcels, since StrictMode and hot reloading make a second instance.
   queue.forEach(receiveAll)

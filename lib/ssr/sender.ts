@@ -1,6 +1,5 @@
-import type { State } from '../core/cells/state.js'
-import type { Store } from '../core/cells/store.js'
-import { subscribeAll } from '../core/features/events.js'
+import { attach, inspect, knownKeys, type ServerState } from '../core/extension.js'
+import type { Query } from '../core/index.js'
 import { guard, soon } from '../core/support/util.js'
 import { dehydrateEntry, type DehydrateOptions } from './dehydrate.js'
 import { htmlState, stateFor, type HtmlValue } from './html-state.js'
@@ -24,7 +23,7 @@ export class Sender {
   /** Called soon after loads end, since the browser may be waiting to hear of it. */
   onLoadEnded: (() => void) | undefined
 
-  private readonly store: Store
+  private readonly query: Query
   private readonly options: SenderOptions | undefined
   private readonly inHtml = new Map<string, HtmlValue>()
   /** Keys that a hook which does not suspend has rendered without a value. */
@@ -40,21 +39,23 @@ export class Sender {
   private readonly ended = new Set<string>()
   private readonly parcels: string[] = []
 
-  private readonly stopListening: () => void
+  private readonly detach: () => void
 
-  constructor(store: Store, options: SenderOptions | undefined) {
-    this.store = store
+  constructor(query: Query, options: SenderOptions | undefined) {
+    this.query = query
     this.options = options
-    this.changed = new Set(store.entries.keys())
-    store.serverState = this.stateToRender
-    this.stopListening = subscribeAll(store, (key, event) => {
-      // What `QueryHydration` stores during the render travels in its props.
-      const isInProps = event === 'hydrated' && isRehydrated(store.entries.get(key)?.state.data)
-      if (CHANGES.test(event) && !isInProps) {
-        this.changed.add(key)
-        this.unsendable.delete(key)
-      }
-      if (this.announced.has(key) && !this.isLoading(key)) this.noteEnd(key)
+    this.changed = new Set(knownKeys(query))
+    this.detach = attach(query, {
+      serverState: (key, suspends) => this.stateToRender(key, suspends),
+      event: (key, event) => {
+        // What `QueryHydration` stores during the render travels in its props.
+        const isInProps = event === 'hydrated' && isRehydrated(inspect(query, key).state.data)
+        if (CHANGES.test(event) && !isInProps) {
+          this.changed.add(key)
+          this.unsendable.delete(key)
+        }
+        if (this.announced.has(key) && !this.isLoading(key)) this.noteEnd(key)
+      },
     })
   }
 
@@ -79,11 +80,10 @@ export class Sender {
   /** Leaves the instance alone from now on. */
   stop(): void {
     this.onLoadEnded = undefined
-    this.stopListening()
-    if (this.store.serverState === this.stateToRender) this.store.serverState = undefined
+    this.detach()
   }
 
-  private readonly stateToRender = (key: string, suspends: boolean): State | undefined => {
+  private stateToRender(key: string, suspends: boolean): ServerState | undefined {
     if (!this.inHtml.has(key) && !this.unsendable.has(key)) this.pack(key)
     if (!this.inHtml.has(key)) (suspends ? this.suspended : this.renderedEmpty).add(key)
     return stateFor(this.inHtml.get(key), suspends)
@@ -96,7 +96,7 @@ export class Sender {
   }
 
   private isLoading(key: string): boolean {
-    return !!this.store.entries.get(key)?.state.request
+    return !!inspect(this.query, key).request
   }
 
   /** Puts a key's value, if it has one, in a parcel. */
@@ -104,7 +104,7 @@ export class Sender {
     const { filter, onError } = this.options ?? {}
     this.changed.delete(key)
     try {
-      const entry = dehydrateEntry(this.store.entries.get(key), filter)
+      const entry = dehydrateEntry(this.query, key, filter)
       if (!entry) return
       const time = Date.now()
       const late = this.renderedEmpty.has(key)

@@ -10,7 +10,7 @@ import type { KeyCell } from './cell.js'
 import { relay } from './emit.js'
 import { Entry, type Link } from './entry.js'
 import type { HookSets } from './hooks.js'
-import type { Data, State } from './state.js'
+import type { Data } from './state.js'
 
 /** The configuration with its defaults filled in. */
 export interface Settings extends Configuration {
@@ -32,10 +32,6 @@ export interface Store extends Link {
   readonly hooks: HookSets
   /** The last error of a key that `onError` was given. */
   lastFailure?: unknown
-  /** The same set as `hooks.cleared`. */
-  readonly cleaners: Set<() => unknown>
-  /** The state that a key has in the server's HTML, asked on the server and while hydrating. */
-  serverState?: ((key: string, suspends: boolean) => State | undefined) | undefined
 
   /** How many transactions are open. */
   depth: number
@@ -81,7 +77,6 @@ export const STORE: unique symbol = /* @__PURE__ */ Symbol.for('cellquery.store'
 
 /** Makes an empty store with the default settings. */
 export function createStore(fetcher: FetcherFunction): Store {
-  const cleaners = new Set<() => unknown>()
   const store: Store = {
     settings: {
       fetcher,
@@ -94,8 +89,7 @@ export function createStore(fetcher: FetcherFunction): Store {
     entries: new Map(),
     tagged: new Map(),
     epoch: 0,
-    hooks: { cleared: cleaners },
-    cleaners,
+    hooks: {},
     depth: 0,
     outbox: [],
     occupied: 0,

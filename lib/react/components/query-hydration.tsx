@@ -1,7 +1,8 @@
 import { useContext, useMemo, useState, useSyncExternalStore, type ReactNode } from 'react'
-import type { State } from '../../core/cells/state.js'
+import { EMPTY, type State } from '../../core/cells/state.js'
 import { storeOf, type Store } from '../../core/cells/store.js'
 import { mute } from '../../core/cells/transaction.js'
+import type { Query } from '../../core/query.js'
 import { noop } from '../../core/support/util.js'
 import { arrivalOnServer, type Arrival } from '../../ssr/arrival.js'
 import { checkState, type DehydratedState } from '../../ssr/format.js'
@@ -25,21 +26,22 @@ interface HydrationContext extends ContextValue {
 /** The states that each instance has been given. Rendering one again must not undo a `forget`. */
 const applied = /* @__PURE__ */ new WeakMap<Store, WeakSet<DehydratedState>>()
 
-function apply(store: Store, state: DehydratedState, inPage: boolean): void {
+function apply(query: Query, state: DehydratedState, inPage: boolean): void {
+  const store = storeOf(query)
   const seen = applied.get(store) ?? new WeakSet()
   if (seen.has(state)) return
   checkState(state)
   applied.set(store, seen.add(state))
-  const receiver = receiverOf(store)
+  const receiver = receiverOf(query)
   const date = (dated: DehydratedState): Arrival =>
     inPage && !globalThis.window ? arrivalOnServer(dated) : receiver.clock.date(dated, { inPage })
   const arrival = date(state)
-  if (inPage) keepForHydration(store, state, true)
+  if (inPage) keepForHydration(query, state, true)
   // A state from before `clear` may be a signed-out user's.
   if (inPage ? store.epoch > 0 : arrival.earliest < receiver.clearedAt) return
   mute(store, () => {
     receiver.take(state, arrival)
-    receivePending(store, state, date)
+    receivePending(query, state, date)
   })
 }
 
@@ -50,7 +52,7 @@ function contextFor(outer: HydrationContext, own: Store, state: DehydratedState)
     ...outer,
     serverState(store, key) {
       const entry = store === own && entries.get(key)
-      return entry ? htmlState(entry, state.time) : outer.serverState?.(store, key)
+      return entry ? { ...EMPTY, ...htmlState(entry, state.time) } : outer.serverState?.(store, key)
     },
   }
 }
@@ -66,10 +68,11 @@ function useIsInPage(): boolean {
 
 /** Gives the hooks below a server's values before they render. A Server Component can render it. */
 export function QueryHydration({ state, query, children }: QueryHydrationProps): ReactNode {
-  const store = storeOf(useQueryInstance({ query }))
+  const instance = useQueryInstance({ query })
+  const store = storeOf(instance)
   const outer = useContext(Context)
   const inPage = useIsInPage()
-  if (state !== undefined && state !== null) apply(store, state, inPage)
+  if (state !== undefined && state !== null) apply(instance, state, inPage)
 
   // A new context value would make React drop the HTML of boundaries that have yet to hydrate.
   const [inHtml] = useState(inPage ? state : undefined)

@@ -1,9 +1,10 @@
 import { useInsertionEffect, useState, useSyncExternalStore } from 'react'
-import type { Query } from '../../core/query.js'
-import type { Selector } from '../../core/writes/selectors.js'
+import { addHooks } from '../../core/cells/hooks.js'
 import { storeOf } from '../../core/cells/store.js'
+import type { Query } from '../../core/query.js'
 import { guard, isFunction, noop, quietly } from '../../core/support/util.js'
 import { invalid } from '../../core/support/validate.js'
+import type { Selector } from '../../core/writes/selectors.js'
 import { useHookOptions, type QueryInstance } from '../context.js'
 import { useLatest } from '../internal/use-latest.js'
 
@@ -110,11 +111,7 @@ export function useMutation<Args extends unknown[], T>(
   const { data, error, pending } = useSyncExternalStore(subscribe, getProgress, getProgress)
 
   // A result belongs to the user who asked for it. Only this kind of effect lasts while hidden.
-  useInsertionEffect(() => {
-    const { cleaners } = storeOf(query)
-    cleaners.add(reset)
-    return () => void cleaners.delete(reset)
-  }, [query, reset])
+  useInsertionEffect(() => addHooks(storeOf(query), { cleared: reset }), [query, reset])
 
   return { mutate, data, error, isMutating: pending.length > 0, reset }
 }

@@ -1,5 +1,6 @@
 import { effect, untracked } from '@preact/signals-core'
 import type { TransitionStartFunction } from 'react'
+import { serverStateOf } from '../../core/cells/hooks.js'
 import { mute } from '../../core/cells/transaction.js'
 import { revalidate } from '../../core/requests/revalidate.js'
 import { noop, soon } from '../../core/support/util.js'
@@ -160,7 +161,7 @@ export class Subscriber<View extends KeyView = KeyView> {
     const { cell, store, key } = view
     const isHydrating = this.#isHydrating && cell
     const served = isHydrating
-      ? (options.serverState?.(store, key!) ?? store.serverState?.(key!, view.mode === 'suspend'))
+      ? (options.serverState?.(store, key!) ?? serverStateOf(store, key!, view.mode === 'suspend'))
       : undefined
     this.#isHydrating = false
     if (served?.data) {

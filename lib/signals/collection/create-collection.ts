@@ -3,22 +3,23 @@
 // `PendingChanges` holds the updates and removals that have yet to settle.
 
 import type { Entry } from '../../core/cells/entry.js'
-import type { Query } from '../../core/query.js'
-import { refuse } from '../../core/support/refuse.js'
+import { addHooks } from '../../core/cells/hooks.js'
 import type { State } from '../../core/cells/state.js'
 import { storeOf, type Store } from '../../core/cells/store.js'
-import { clockTime } from '../../core/features/tab-clock.js'
 import { mute, transact } from '../../core/cells/transaction.js'
+import { clockTime } from '../../core/features/tab-clock.js'
+import type { Query } from '../../core/query.js'
+import { refuse } from '../../core/support/refuse.js'
 import { guard } from '../../core/support/util.js'
 import { isString } from '../../core/support/validate.js'
-import { PendingChanges } from './pending-changes.js'
 import type { Collection, CollectionOptions } from './collection.js'
-import { registryOf, type Registry, type RegisteredCollection } from './registry.js'
-import { receiveEdits } from './tab-messages.js'
-import { createMethods } from './methods.js'
-import { Records } from './records.js'
-import { rulesOf, type Rules } from './rules.js'
 import type { Fields } from './map-records.js'
+import { createMethods } from './methods.js'
+import { PendingChanges } from './pending-changes.js'
+import { Records } from './records.js'
+import { registryOf, type RegisteredCollection, type Registry } from './registry.js'
+import { rulesOf, type Rules } from './rules.js'
+import { receiveEdits } from './tab-messages.js'
 import type { Recency } from './timeline.js'
 
 /**
@@ -65,9 +66,11 @@ function register(
     collection: createMethods(store, name, timeline, rules, records, changes),
   }
   registry.byName.set(name, registered)
-  store.cleaners.add(() => {
-    records.clear()
-    changes.clear()
+  addHooks(store, {
+    cleared() {
+      records.clear()
+      changes.clear()
+    },
   })
   receiveEdits(store, name, (edit) => {
     const time = timeline.atStamp(edit.stamp)
