@@ -40,7 +40,7 @@ function boundedMap() {
   return map
 }
 
-test.each([
+test.runIf(isLong).each([
   ['gcTime', { gcTime: 0 }, write],
   ['an injected cache that evicts', { itemsCache: boundedMap() }, write],
   [

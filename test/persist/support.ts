@@ -1,6 +1,6 @@
 import { createQuery } from 'cellquery'
 import { persist } from 'cellquery/persist'
-import { afterEach, beforeEach, onTestFinished, vi } from 'vitest'
+import { beforeEach, onTestFinished, vi } from 'vitest'
 import { deferred, flush, manualFetcher } from '../support/async.ts'
 
 export const HOUR = 3_600_000
@@ -8,8 +8,11 @@ export const forAnHour = { expiration: () => HOUR }
 export const nameOf = (key) => `cellquery#cq:${key}`
 
 export function useFakeClock() {
-  beforeEach(() => void vi.useFakeTimers({ now: Date.UTC(2030, 0, 1) }))
-  afterEach(() => void vi.useRealTimers())
+  beforeEach(() => {
+    vi.useFakeTimers({ now: Date.UTC(2030, 0, 1) })
+    // This runs after the test's own clean-up, whose last writes would otherwise set real timers.
+    onTestFinished(() => void vi.useRealTimers())
+  })
 }
 
 /** A Web Storage over a Map. Like the real one, it may reorder its keys on any change. */
