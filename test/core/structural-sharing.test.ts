@@ -1,4 +1,4 @@
-import { createQuery } from 'cellquery'
+import { createQuery, defaultFetcher } from 'cellquery'
 import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
 import { runs } from '../support/long.ts'
@@ -130,4 +130,59 @@ test('a copy has the very fields of the answer', async () => {
     expect(field).toEqual(Object.getOwnPropertyDescriptor(next, name))
     expect(field.value).toBe(name === '1' ? 2 : previous[name])
   }
+})
+
+/** The two values that the cache holds as our own fetcher, perhaps wrapped, answers with two texts. */
+async function refetchText(texts, { wrap = (fetcher) => fetcher, between } = {}) {
+  const fetcher = wrap(defaultFetcher(async () => ({ ok: true, text: async () => texts.shift() })))
+  const query = createQuery({ fetcher, fresh: true })
+  const first = await query.query('k')
+  between?.(query)
+  return [first, await query.query('k')]
+}
+
+test('parsed answers are shared just as any others are', async () => {
+  const { json } = fc.letrec((tie) => ({
+    json: fc.oneof(
+      { maxDepth: 3 },
+      fc.constantFrom('0', '-0', 'null', '"a"'),
+      fc.array(tie('json'), { maxLength: 2 }).map((items) => `[${items}]`),
+      fc
+        .array(fc.tuple(fc.constantFrom('a', '0', 'constructor', '__proto__'), tie('json')), {
+          maxLength: 3,
+        })
+        .map((fields) => `{${fields.map(([name, value]) => `"${name}":${value}`)}}`),
+    ),
+  }))
+  /** The value, with a mark on each part that is the old one's. */
+  const describe = (old, value) =>
+    Object(value) === value
+      ? [
+          old === value,
+          Array.isArray(value),
+          Object.entries(value).map(([name, part]) => [name, describe(old?.[name], part)]),
+        ]
+      : value
+  const property = fc.asyncProperty(json, json, json, async (same, before, after) => {
+    const texts = () => [before, after].map((part) => `{"a":${same},"b":${part},"c":${same}}`)
+    const wrap =
+      (fetcher) =>
+      async (...args) =>
+        fetcher(...args)
+    expect(describe(...(await refetchText(texts())))).toEqual(
+      describe(...(await refetchText(texts(), { wrap }))),
+    )
+  })
+  await fc.assert(property, { seed: 1, numRuns: runs(200, 5000) })
+})
+
+test('a value is not taken for plain JSON once a wrapper or a write has had it', async () => {
+  let time = 0
+  const wrap =
+    (fetcher) =>
+    async (...args) =>
+      Object.assign(await fetcher(...args), { at: new Date(++time) })
+  expect((await refetchText(['{}', '{}'], { wrap }))[1]).toEqual({ at: new Date(2) })
+  const between = (query) => query.mutate('k', [new Map()])
+  expect((await refetchText(['[{}]', '[{}]'], { between }))[1]).toStrictEqual([{}])
 })

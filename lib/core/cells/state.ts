@@ -26,6 +26,8 @@ export interface Data extends Box {
   readAt?: number
   /** Orders values read within one millisecond. An edit keeps it. */
   serial?: number
+  /** The same as `value` for as long as that is plain JSON from one of our own fetchers. */
+  parsed?: unknown
   hints?: Hints | undefined
   /** Made on first use, so that repeated reads share it. */
   promise: Promise<unknown> | undefined

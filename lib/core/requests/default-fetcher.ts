@@ -2,6 +2,7 @@ import type { FetcherFunction } from '../options.js'
 import { HttpError } from '../support/http-error.js'
 import { MAX_BODY_SIZE, readBytes, readerOf } from '../support/read-body.js'
 import { explainRelativeUrl } from '../support/relative-url.js'
+import { parsedAnswers } from '../support/structural-sharing.js'
 import { requestsBySignal } from './request.js'
 
 declare const process: { env: { NODE_ENV?: string } }
@@ -10,7 +11,7 @@ declare const process: { env: { NODE_ENV?: string } }
 export function defaultFetcher<T = unknown>(
   fetch: (url: string, init: { signal: AbortSignal }) => Promise<Response>,
 ): (...args: Parameters<FetcherFunction>) => Promise<T> {
-  return async (key, { signal }) => {
+  async function load(key: string, signal: AbortSignal): Promise<T> {
     // A browser's cache outlives `clear`, a reload and the tab, so even a first request could get
     // the last user's answer from it. Elsewhere the mode does harm: workerd may refuse it.
     let pending = fetch(key, { signal, ...(globalThis.location && { cache: 'no-cache' }) })
@@ -50,5 +51,11 @@ export function defaultFetcher<T = unknown>(
       request.hints = { ...request.hints, noStore: true }
     }
     return body as T
+  }
+
+  return (key, { signal }) => {
+    const answer = load(key, signal)
+    parsedAnswers.add(answer)
+    return answer
   }
 }

@@ -9,7 +9,7 @@ import { addTags, tagsFor } from '../cells/tags.js'
 import { transact } from '../cells/transaction.js'
 import { merge, type Options } from '../options.js'
 import { retryDelayFor, waitToRetry } from '../support/retry-delay.js'
-import { share } from '../support/structural-sharing.js'
+import { parsedAnswers, share } from '../support/structural-sharing.js'
 import { defer, guard, isFunction, isThenable, quietly, rejectQuietly } from '../support/util.js'
 import { Additional } from './additional.js'
 import { cancel, controllerOf, detach, isLive } from './request.js'
@@ -73,18 +73,20 @@ function attempt(request: Request, failures: number): void {
   }
   if (!isThenable(result)) request.isCurrent = false
   Promise.resolve(result).then(
-    (value) => transact(store, () => answered(request, value)),
+    (value) => transact(store, () => answered(request, value, parsedAnswers.has(result as object))),
     (error: unknown) => transact(store, () => failed(request, error, failures + 1)),
   )
 }
 
-function answered(request: Request, answer: unknown): void {
+function answered(request: Request, answer: unknown, isParsed: boolean): void {
   if (!isLive(request)) return
   const { entry, options, outcome, hints } = request
   const { store, key, state } = entry
   const { settings } = store
   const sharing = options?.structuralSharing ?? settings.structuralSharing
-  const value = sharing && state.data ? share(state.data.value, answer) : answer
+  const old = state.data
+  const value =
+    sharing && old ? share(old.value, answer, isParsed && old.parsed === old.value) : answer
 
   let data: Data
   let tags: readonly string[] | undefined
@@ -102,6 +104,7 @@ function answered(request: Request, answer: unknown): void {
 
   if (request.next)
     data = { ...data, expiresAt: Math.min(data.expiresAt, data.updatedAt), invalidated: true }
+  if (isParsed) data.parsed = value
   data.promise = outcome.promise
   save(entry, data, tags, true)
   // An add-on may have revised the value.

@@ -1,19 +1,24 @@
-/** Far deeper than real data, and far shallower than any engine's stack. */
+/** Far deeper than real data, and far shallower than any engine's stack. A cycle ends here too. */
 const MAX_DEPTH = 400
+
+type Fields = Record<PropertyKey, unknown>
+
+/** The promises of values that our own fetchers have parsed from JSON, and no other code has seen. */
+export const parsedAnswers = /* @__PURE__ */ new WeakSet<object>()
 
 /** `Reflect.ownKeys`, which is four times slower than these two calls. */
 function namesOf(value: object): PropertyKey[] {
   const names: PropertyKey[] = Object.getOwnPropertyNames(value)
-  names.push(...Object.getOwnPropertySymbols(value))
-  return names
+  const symbols = Object.getOwnPropertySymbols(value)
+  return symbols.length > 0 ? [...names, ...symbols] : names
 }
 
-/** A copy of a plain object or array that has `parts` as the values of its fields. */
+/** A copy of a plain object or array in which the fields at the indexes of `parts` have those values. */
 function rebuild(value: object, names: PropertyKey[], parts: unknown[]): object {
   const copy = Array.isArray(value) ? [] : Object.create(Object.getPrototypeOf(value))
   names.forEach((name, index) => {
     const field = Object.getOwnPropertyDescriptor(value, name)!
-    if ('value' in field) field.value = parts[index]
+    if (parts[index]) field.value = parts[index]
     // Assigning is much faster, and the same for an ordinary field whose name is not inherited.
     if (field.writable && field.enumerable && field.configurable && !(name in copy)) {
       copy[name] = field.value
@@ -25,55 +30,93 @@ function rebuild(value: object, names: PropertyKey[], parts: unknown[]): object 
 /**
  * Returns a value equal to `next` that reuses the equal parts of `previous`. Neither is changed.
  * Where a copy could mean something else (a cycle, a proxy that throws) it returns `next` itself.
+ * `areParsed` says that both are as `JSON.parse` makes them, which spares most of the checks.
  */
-export function share(previous: unknown, next: unknown): unknown {
-  // Remembering results keeps two references to one object as one, and the work linear.
-  // `null` marks an object whose parts are being visited.
-  const results = new Map<object, object | null>()
-
-  function visit(old: unknown, value: unknown, depth: number): unknown {
-    if (old === value || !value || typeof value !== 'object') return value
-    const known = results.get(value)
-    if (known) return known
-    if (known === null || depth > MAX_DEPTH) throw new RangeError()
-
-    const prototype: unknown = Object.getPrototypeOf(value)
-    const isDate = prototype === Date.prototype
-    const plain = Array.isArray(value) ? Array.prototype : prototype && Object.prototype
-    if (prototype !== plain && !isDate) return value
-
-    // Parts with no counterpart are walked too: they may lead back to a parent that we copy.
-    const alike = !!old && typeof old === 'object' && Object.getPrototypeOf(old) === prototype
-    const names = namesOf(value)
-    const oldNames = alike ? namesOf(old) : []
-    let equal = alike && names.length === oldNames.length && (!isDate || +old === +value)
-    let reuses = false
-    results.set(value, null)
-
-    // A loop, as a callback would make each call allocate, even one for a number or a string.
-    const parts: unknown[] = Array(names.length)
-    for (let index = 0; index < names.length; index++) {
-      const name = names[index]!
-      // Descriptors, so that no getter runs and `__proto__` is a name like any other.
-      const field = Object.getOwnPropertyDescriptor(value, name)!
-      const oldField = alike ? Object.getOwnPropertyDescriptor(old, name) : undefined
-      const part = (parts[index] = visit(oldField?.value, field.value, depth + 1))
-      equal &&=
-        name === oldNames[index] &&
-        Object.is(part, oldField!.value) &&
-        field.get === oldField!.get &&
-        field.enumerable === oldField!.enumerable
-      reuses ||= !Object.is(part, field.value)
-    }
-
-    const result = equal ? old! : reuses && !isDate ? rebuild(value, names, parts) : value
-    results.set(value, result)
-    return result
-  }
-
+export function share(previous: unknown, next: unknown, areParsed?: boolean): unknown {
   try {
-    return visit(previous, next, 0)
+    return areParsed ? shareParsed(previous, next) : shareAny(previous, next, 0, new Map())
   } catch {
     return next
   }
+}
+
+/** Remembering `results` keeps two references to one object as one, and the work linear. */
+function shareAny(
+  old: unknown,
+  value: unknown,
+  depth: number,
+  results: Map<object, object>,
+): unknown {
+  if (old === value || !value || typeof value !== 'object') return value
+  const known = results.get(value)
+  if (known) return known
+  if (depth > MAX_DEPTH) throw new RangeError()
+
+  const prototype: unknown = Object.getPrototypeOf(value)
+  const isDate = prototype === Date.prototype
+  const plain = Array.isArray(value) ? Array.prototype : prototype && Object.prototype
+  if (prototype !== plain && !isDate) return value
+
+  // Parts with no counterpart are walked too: they may lead back to a parent that we copy.
+  const alike = !!old && typeof old === 'object' && Object.getPrototypeOf(old) === prototype
+  const names = namesOf(value)
+  let equal = alike && (!isDate || +old === +value)
+  let parts: unknown[] | undefined
+
+  for (let index = 0; index < names.length; index++) {
+    const name = names[index]!
+    // Descriptors, so that no getter runs and `__proto__` is a name like any other.
+    const field = Object.getOwnPropertyDescriptor(value, name)!
+    const oldField = alike ? Object.getOwnPropertyDescriptor(old, name) : undefined
+    let part: unknown = field.value
+    if (typeof part === 'object') {
+      part = shareAny(oldField?.value, part, depth + 1, results)
+      if (part !== field.value) (parts ??= Array(names.length))[index] = part
+    }
+    equal &&=
+      field.enumerable === oldField?.enumerable &&
+      field.get === oldField!.get &&
+      Object.is(part, oldField!.value)
+  }
+
+  // The old names are listed last, as a large array that has changed need not pay for that.
+  equal &&= areSame(names, namesOf(old!))
+  const result = equal ? old! : parts && !isDate ? rebuild(value, names, parts) : value
+  results.set(value, result)
+  return result
+}
+
+function areSame(a: readonly unknown[], b: readonly unknown[]): boolean {
+  let index = 0
+  while (index < a.length && Object.is(a[index], b[index])) index++
+  return index === a.length && index === b.length
+}
+
+/** Parsed JSON is a tree of ordinary fields. One that is too deep throws, and is stored as it came. */
+function shareParsed(old: unknown, value: unknown): unknown {
+  if (typeof old !== 'object' || typeof value !== 'object' || !old || !value) return value
+  if (Array.isArray(value)) {
+    if (!Array.isArray(old)) return value
+    const items = value.map((item, index) => shareParsed(old[index], item))
+    return areSame(items, old) ? old : items
+  }
+  if (Array.isArray(old)) return value
+
+  const oldNames = Object.keys(old)
+  // Most objects come out equal, so the copy is put off until a field does not.
+  let equalFields = 0
+  let copy: Fields | undefined
+  for (const name in value) {
+    if (!Object.prototype.hasOwnProperty.call(value, name)) continue
+    const isInPlace = !copy && name === oldNames[equalFields]
+    const oldPart = isInPlace || Object.hasOwn(old, name) ? (old as Fields)[name] : undefined
+    let part = (value as Fields)[name]
+    if (typeof part === 'object') part = shareParsed(oldPart, part)
+    if (isInPlace && Object.is(part, oldPart)) equalFields++
+    else (copy ??= { ...value })[name] = part
+  }
+  if (!copy && equalFields === oldNames.length) return old
+  copy ??= { ...value }
+  for (const name of oldNames.slice(0, equalFields)) copy[name] = (old as Fields)[name]
+  return copy
 }

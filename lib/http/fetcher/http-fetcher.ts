@@ -1,8 +1,9 @@
 import { requestOf } from '../../core/extension.js'
 import type { FetcherAdditional } from '../../core/index.js'
-import { MAX_BODY_SIZE } from '../../core/support/read-body.js'
 import { abortable, abortReason, abortWith } from '../../core/support/abort.js'
+import { MAX_BODY_SIZE } from '../../core/support/read-body.js'
 import { refuse } from '../../core/support/refuse.js'
+import { parsedAnswers } from '../../core/support/structural-sharing.js'
 import { MAX_DELAY } from '../../core/support/util.js'
 import { checkKey, isString } from '../../core/support/validate.js'
 import { throwIfAborted, timeoutError } from './abort.js'
@@ -33,7 +34,10 @@ export function httpFetcher<Value = unknown>(
   expectOptions(options, { timeout: aLimitIn('milliseconds'), maxBodySize: aLimitIn('bytes') })
   const { timeout = Infinity, maxBodySize = MAX_BODY_SIZE } = options
 
-  return async <T>(key: string, { signal }: Partial<FetcherAdditional> = {}) => {
+  async function fetchKey(
+    key: string,
+    { signal }: Partial<FetcherAdditional> = {},
+  ): Promise<unknown> {
     checkKey(key)
     throwIfAborted(signal)
     const url = urlOf(key, options)
@@ -49,10 +53,18 @@ export function httpFetcher<Value = unknown>(
       const task = { url, signal: controller.signal, stored, maxBodySize }
       const { body, hints } = await abortable(load(task, options), controller.signal)
       if (request) addHints(request, hints)
-      return body as T
+      return body
     } finally {
       clearTimeout(timer)
       signal?.removeEventListener('abort', abort)
     }
+  }
+
+  return <T>(key: string, additional?: Partial<FetcherAdditional>) => {
+    const answer = fetchKey(key, additional).then((body) => {
+      if (!ArrayBuffer.isView(body)) parsedAnswers.add(answer)
+      return body as T
+    })
+    return answer
   }
 }
