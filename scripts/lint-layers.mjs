@@ -29,7 +29,7 @@ const LAYERS = {
   ssr: { paths: addOn },
   persist: { paths: addOn },
   devtools: { paths: addOn },
-  offline: { paths: addOn },
+  offline: { paths: [...addOn, 'persist/storage.js'] },
 }
 const PACKAGES_FOR_ALL = ['@preact/signals-core', '@standard-schema/spec']
 

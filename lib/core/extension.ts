@@ -11,6 +11,7 @@ import { tagsFor } from './cells/tags.js'
 import { transact } from './cells/transaction.js'
 import { touch } from './cells/usage.js'
 import { createQuery } from './create-query.js'
+import { mutationHandleOf, type MutationHandle } from './definitions/mutation-handle.js'
 import { subscribeAll, type Tap } from './features/events.js'
 import { clockTime, lastStamp, recordStamp } from './features/tab-clock.js'
 import type { Configuration, ExpirationOptionFunction } from './options.js'
@@ -26,7 +27,11 @@ import { matcherOf } from './writes/selectors.js'
 import { overwrite } from './writes/write.js'
 
 export { NEVER, type Data, type Hints } from './cells/state.js'
-export type { RequestHandle }
+export type { Box } from './cells/state.js'
+export type { AnyMutation } from './definitions/define-mutation.js'
+export type { MutationCall } from './definitions/mutation-calls.js'
+export type { OutboxEntry, OutboxState } from './definitions/mutation-handle.js'
+export type { MutationHandle, RequestHandle }
 
 /** A confirmed value with its tags. */
 export interface Snapshot {
@@ -49,6 +54,8 @@ export interface Listeners {
   readonly watched?: (key: string) => void
   /** `clear` has emptied the cache, and waits for what this returns. */
   readonly cleared?: () => unknown
+  /** The outbox waits for what this returns: until stored values are restored, and changes stored. */
+  readonly flush?: () => unknown
   /** What the server's HTML shows of a key, if that is settled. It replaces any earlier such listener. */
   readonly serverState?: (key: string, suspends: boolean) => ServerState | undefined
 }
@@ -124,6 +131,11 @@ export function identityOf(query: Query, key?: string): object {
 export function requestOf(signal: AbortSignal | undefined): RequestHandle | undefined {
   const request = signal && requestsBySignal.get(signal)
   return request && new RequestHandle(request)
+}
+
+/** The calls of defined mutations, for an add-on that sends them, and the outbox, for one that shows it. */
+export function mutationsOf(query: Query): MutationHandle {
+  return mutationHandleOf(storeOf(query))
 }
 
 // Reading

@@ -2,7 +2,7 @@ import { insist } from '../core/support/refuse.js'
 import { guard, isFunction } from '../core/support/util.js'
 import { isAmount, isString } from '../core/support/validate.js'
 import {
-  isStorage,
+  checkStorage,
   SEPARATOR,
   type StorageOptions,
   type StringStorage,
@@ -53,11 +53,7 @@ export function policyOf(options: PersistOptions): Policy {
     filter = () => true,
     onError = (error) => console.warn(error),
   } = options
-  insist(
-    isStorage(storage) || isFunction(storage),
-    'storage',
-    'a Web Storage, an object with getItem, setItem, removeItem and keys, or a function that returns one',
-  )
+  checkStorage(storage)
   insist(
     isString(prefix) && !prefix.includes(SEPARATOR),
     'prefix',

@@ -1,4 +1,4 @@
-import { checkQuery } from '../core/extension.js'
+import { attach, checkQuery } from '../core/extension.js'
 import type { Query } from '../core/index.js'
 import { RecordIndex } from './record-index.js'
 import { trackChanges } from './track-changes.js'
@@ -30,11 +30,14 @@ export function persist(query: Query, options: PersistOptions): Persistence {
   const reader = new Reader(query, policy, storage, index, writer, quota)
   const stopTracking = trackChanges(query, index, reader, writer)
   const stopListening = flushOnHide(writer)
+  const ready = reader.restoreAll()
+  const detach = attach(query, { flush: () => ready.then(() => writer.flush()) })
 
   return {
-    ready: reader.restoreAll(),
+    ready,
     flush: () => writer.flush(),
     stop() {
+      detach()
       stopTracking()
       stopListening()
       reader.cancel()

@@ -1,3 +1,4 @@
+import { insist } from '../core/support/refuse.js'
 import { isFunction, isThenable } from '../core/support/util.js'
 import { isString } from '../core/support/validate.js'
 import { Timeouts } from './timeouts.js'
@@ -30,7 +31,8 @@ export const SEPARATOR = '#cq:'
  * reported already. A write that ends `'full'` has not, since the caller may be able to make room:
  * its `result` is the error.
  */
-export type Done<T = unknown> = (outcome: 'ok' | 'full' | 'failed' | 'hung', result?: T) => void
+export type Done<T = unknown> = (outcome: Outcome, result?: T) => void
+type Outcome = 'ok' | 'full' | 'failed' | 'hung'
 
 /** Which storage to use, which part of it, and who hears of its failures. */
 export interface StorageOptions {
@@ -39,8 +41,16 @@ export interface StorageOptions {
   readonly report: (error: unknown) => void
 }
 
-/** Tells storage of either kind from other values. */
-export function isStorage(value: unknown): boolean {
+/** Throws unless this is a storage of either kind, or a function, which should return one. */
+export function checkStorage(storage: unknown): void {
+  insist(
+    isStorage(storage) || isFunction(storage),
+    'storage',
+    'a Web Storage, an object with getItem, setItem, removeItem and keys, or a function that returns one',
+  )
+}
+
+function isStorage(value: unknown): boolean {
   const { getItem, setItem, removeItem, keys, key } = Object(value) as Record<string, unknown>
   return [getItem, setItem, removeItem].every(isFunction) && [keys, key].some(isFunction)
 }
@@ -65,7 +75,7 @@ export class PrefixedStorage {
   }
 
   /** Lists the keys that have a record. `late` gets a list that comes after `done` has failed. */
-  keys(done: (keys: string[]) => void, late?: (keys: string[]) => void): void {
+  keys(done: (keys: string[], outcome: Outcome) => void, late?: (keys: string[]) => void): void {
     const own = (names: Iterable<unknown>): string[] =>
       [...names]
         .filter(isString)
@@ -76,7 +86,7 @@ export class PrefixedStorage {
         const names = isWebStorage(storage) ? namesIn(storage) : storage.keys()
         return isThenable(names) ? Promise.resolve(names).then(own) : own(names)
       },
-      (_, keys = []) => done(keys),
+      (outcome, keys = []) => done(keys, outcome),
       late,
     )
   }

@@ -28,6 +28,8 @@ export interface Hooks {
   watched(key: string): void
   /** `clear` was called, and waits for what this returns. */
   cleared(): unknown
+  /** The outbox waits for what this returns: until stored values are restored, and changes stored. */
+  flush(): unknown
   /** The state that a key has in the server's HTML. Asked on the server and while hydrating. */
   serverState(key: string, suspends: boolean): State | undefined
 }

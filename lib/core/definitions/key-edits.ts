@@ -48,11 +48,12 @@ export class KeyEdits {
   }
 
   private apply(value: unknown): unknown {
-    if (!this.base || !Object.is(this.base.value, value)) {
-      this.base = { value }
+    // An equal copy, such as another tab sends after each of its calls, gives the same result.
+    if (!this.base || !Object.is(this.base.value, share(this.base.value, value))) {
       this.result = value
       this.unapplied = [...this.byCall.values()].flat()
     }
+    this.base = { value }
     return (this.result = applyEdits(this.result, this.unapplied.splice(0)))
   }
 }

@@ -58,16 +58,20 @@ export class MutationCalls {
       args,
       idempotencyKey,
       controller: new AbortController(),
-      order: ++this.count,
+      order: 0,
       edits: collectEdits((edit) => definition.optimistic?.(edit, args)),
       entries: new Set(),
     }
   }
 
-  /** Makes calls pending, and shows their optimistic edits in one change. */
+  /** Makes calls pending, and shows their optimistic edits in one change. A dropped one may begin again. */
   begin(calls: readonly MutationCall[]): void {
     this.change(() => {
-      for (const call of calls) this.pending.add(call)
+      for (const call of calls) {
+        call.order = ++this.count
+        call.entries.clear()
+        this.pending.add(call)
+      }
       this.edits.add(calls)
     })
   }

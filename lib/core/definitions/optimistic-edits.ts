@@ -18,7 +18,7 @@ import { KeyEdits } from './key-edits.js'
 /** A pending call, as far as the cache is concerned. */
 export interface EditingCall {
   /** Its place among the calls of the instance. */
-  readonly order: number
+  order: number
   readonly edits: readonly Edit[]
   promise: Promise<unknown>
   /** The keys that its edits match now. */

@@ -1,0 +1,3 @@
+export type { OutboxEntry } from '../core/extension.js'
+export { createOutbox, type Outbox } from './create-outbox.js'
+export type { OutboxOptions } from './options.js'
