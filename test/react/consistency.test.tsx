@@ -159,7 +159,7 @@ describe('the screen keeps up', () => {
   driveWith('scheduler')
 
   function Heavy() {
-    const { data } = useQuery('a')
+    const data = String(useQuery('a').data)
     return [data, <Slow key={`1${data}`} />, <Slow key={`2${data}`} />, <Slow key={`3${data}`} />]
   }
 

@@ -134,7 +134,7 @@ describeBoth('retries', (driver) => {
     while (fetcher.mock.calls.length < 15 && !hasEnded) await pause()
     expect(hasEnded).toBe(false)
     await app.render(null)
-    for (let round = 0; round < 100 && !hasEnded; round++) await pause()
+    for (let round = 0; round < 1000 && !hasEnded; round++) await pause()
     expect([hasEnded, app.query.cell('a').isRefetching.value]).toEqual([true, false])
   })
 

@@ -43,7 +43,7 @@ const Reader = memo(function Reader({ id, hook, isSlow, world, index }) {
   'use no memo'
   const [least, setLeast] = useState(0)
   useRenderSpy((set) => (world.setters[index] = set), setLeast)
-  const value = hooks[hook](id)
+  const value = Number(hooks[hook](id))
   if (value < least && id !== 's') world.faults.push(`${id} is ${value} beside state ${least}`)
   return (
     <p>
@@ -62,7 +62,7 @@ const reader = fc.record({
 const command = fc.record({
   kind: fc.constantFrom('ab', 'ab', 'c', 'c', 'suspend', 'resume', 'state', 'mount', 'action'),
   how: fc.constantFrom('plain', 'plain', 'transition', 'flushSync'),
-  then: fc.constantFrom('go on', 'microtask', 'task', 'idle'),
+  pause: fc.constantFrom('go on', 'microtask', 'task', 'idle'),
   reader,
   target: fc.nat(9),
 })
@@ -105,9 +105,9 @@ async function run(initial, commands) {
       // Changes that reach React together show together, so a suspending one is made apart.
       if (one.kind === 'suspend') await step(undefined, keepsUp('abc'))
       hows[one.how](() => void kinds[one.kind](one))
-      if (one.kind === 'suspend' || one.then === 'idle') await step(undefined, keepsUp('abc'))
-      else if (one.then === 'task') await flush()
-      else if (one.then === 'microtask') await Promise.resolve()
+      if (one.kind === 'suspend' || one.pause === 'idle') await step(undefined, keepsUp('abc'))
+      else if (one.pause === 'task') await flush()
+      else if (one.pause === 'microtask') await Promise.resolve()
     }
     await keepsUp('abc')
   } finally {

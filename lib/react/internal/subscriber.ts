@@ -11,7 +11,7 @@ import type { HookOptions } from '../context.js'
 import { countRetry, isBackingOff } from './backoff.js'
 import { ALLOWED_RETRIES, thrownFailures, type KeyView, type Snapshot } from './key-view.js'
 import { loadsOf, type SuspendedLoad } from './suspended-loads.js'
-import { pendingOn, publish, type Update } from './updates.js'
+import { finishUnderWay, pendingOn, publish, type Update } from './updates.js'
 
 type Field = keyof Snapshot
 
@@ -201,6 +201,7 @@ export class Subscriber<View extends KeyView = KeyView> {
     if (options.refetchInterval !== last.refetchInterval) this.#demand?.schedule()
     if (options.tags !== last.tags) this.#demand?.tag(options)
     this.isVisible = true
+    const isMount = !this.#committed
     this.#committed = snapshot
     this.#committedVersion = version
     this.#startTransition = startTransition
@@ -210,6 +211,7 @@ export class Subscriber<View extends KeyView = KeyView> {
     const { update } = pendingOn(this)
     if (version === KEPT) update?.add(this)
     else if (update && snapshot.data === view.read().data) update.committed(this)
+    else if (isMount && !update) finishUnderWay()
     // An `<Activity>` subscribes again only after it is painted, too late for data that was cleared.
     if (!this.#isSubscribed && this.#notify) this.catchUp()
     // With `keepPrevious` nothing has suspended, so React will not know when the load ends.

@@ -149,20 +149,27 @@ export class SuspendedLoads {
         load.epoch === store.epoch ? afterFallback(startedAt, () => settle({ value })) : settle(),
     )
 
-    // React drops a suspended mount without a word. So between retries the load stops counting as
-    // a caller and wakes the render. If that is still wanted, it comes back and renews the load.
+    // React drops a suspended mount without a word. So between retries the load wakes the render, and
+    // stops counting as a caller if that does not come back. `act` may just be keeping it for later,
+    // so there the request is left its few retries in the background.
+    let woken: object | undefined
     let left: Outcome | undefined
     const onRetry = async (request: Request): Promise<void> => {
-      if (left || !hasUser()) return
-      ;(left = request.outcome).callers--
+      if (woken || !hasUser()) return
+      const round = (woken = {})
       wake()
       load.promises.push((wakeUp = defer()).promise)
-      if (!isActing() && (await untilIdle()) && left) request.abandoned = true
+      // React 19.0 may put that render off until a fallback has been up for its full time.
+      await new Promise<void>((resolve) => afterFallback(performance.now() + 50, resolve))
+      await untilIdle(() => woken === round)
+      if (woken !== round || load.isSettled) return
+      ;(left = request.outcome).callers--
+      request.abandoned ||= !isActing()
     }
     entry.onRetry = onRetry
     const renew = (latest: Options): void => {
       if (left) left.callers++
-      left = undefined
+      woken = left = undefined
       if (entry.request?.options === options) entry.request.options = options = latest
     }
 

@@ -27,7 +27,9 @@ export function pendingOn({ view }: Subscriber): KeyUpdate {
   return (view.cell?.entry as (Entry & KeyUpdate) | undefined) ?? {}
 }
 
-/** The updates whose background render has suspended. */
+/** The updates whose background render is yet to commit or suspend. */
+const underWay = /* @__PURE__ */ new Set<Update>()
+/** Those whose render has suspended. */
 const suspended = /* @__PURE__ */ new Set<Update>()
 
 /** The changes of one run of synchronous code, and later ones of the same keys. They show together. */
@@ -50,6 +52,7 @@ export class Update {
   finish(isUrgent?: boolean): void {
     if (this.phase === 'done') return
     this.phase = 'done'
+    underWay.delete(this)
     suspended.delete(this)
     const readers = this.readers.splice(0)
     for (const reader of readers) {
@@ -92,6 +95,7 @@ export class Update {
       if (!isIdle || this.phase === 'scheduled') return this.finish(true)
       this.phase = 'waiting'
       this.#deadline = Infinity
+      underWay.delete(this)
       suspended.add(this)
       for (const reader of this.readers) {
         const { isPending, isLoadingMore, isLoadingPrevious } = reader.fields
@@ -99,6 +103,11 @@ export class Update {
       }
     })
   }
+}
+
+/** A key's first reader shows its newest value, which may come from the same batch as any update. */
+export function finishUnderWay(): void {
+  for (const update of underWay) update.finish()
 }
 
 /** The state of a hook's reducer: it is a pending update only in that update's background render. */
@@ -124,6 +133,7 @@ function begin({ view }: Subscriber, earlier: Update | undefined): NonNullable<t
   const isUrgent = isEditing() || updatesBesideSuspense > SPARE_TRANSITIONS
   update.phase = 'scheduled'
   update.watcher = undefined
+  if (!suspended.has(update)) underWay.add(update)
   // Asking again for the earlier background renders makes React do them together with the new ones.
   for (const reader of update.readers) if (reader.isScheduled) schedule(reader)
   soon(() => {
