@@ -25,7 +25,8 @@ import { createCountdown } from './countdown.js'
 import { forward } from './forward.js'
 import { createClientResource, createServerResource, type KeyResource } from './key-resource.js'
 import type { QueryResourceOptions } from './options.js'
-import { useSettings, type Settings } from './query-provider.js'
+import { useSettings } from './query-provider.js'
+import { markAsKeyMemo } from './readers.js'
 import { createScope } from './scope.js'
 import { toAccessor } from './to-accessor.js'
 
@@ -39,6 +40,10 @@ export interface QueryResourceActions<T = unknown> extends BindingActions<T> {
   readonly isRefetching: Accessor<boolean>
   /** An async mutation is pending. */
   readonly isMutating: Accessor<boolean>
+  /** The resource has the `placeholder`. */
+  readonly isPlaceholder: Accessor<boolean>
+  /** How many attempts of the request in flight have failed. */
+  readonly failureCount: Accessor<number>
   /** Why the last load failed, even if it was a refetch and the data stayed. */
   readonly error: Accessor<unknown>
   /** When focus last revalidated the key. */
@@ -61,23 +66,29 @@ interface View extends KeyResource {
   readonly expiration?: Accessor<Date | undefined>
   readonly isRefetching?: Accessor<boolean>
   readonly isMutating?: Accessor<boolean>
+  readonly isPlaceholder?: Accessor<boolean>
+  readonly failureCount?: Accessor<number>
   readonly error?: Accessor<unknown>
   readonly demand?: Accessor<KeyDemand | undefined>
   readonly focusedAt?: Accessor<number | undefined>
 }
 
-function createView(binding: Binding, settings: Settings): View {
+function createView(binding: Binding, isCopied: () => boolean): View {
   const { cell } = binding
   const [demand, setDemand] = createSignal<KeyDemand>()
   const resource = isServer
-    ? createServerResource(binding, settings)
-    : createClientResource(binding, settings, () => setDemand(cell.entry.demand as KeyDemand))
+    ? createServerResource(binding)
+    : createClientResource(binding, () => setDemand(cell.entry.demand as KeyDemand), isCopied)
   const focusedAt = createMemo(() => demand() && toAccessor(demand()!.focusedAt))
+  const isPlaceholder = toAccessor(binding.isPlaceholder)
   return {
     ...resource,
     expiration: toAccessor(cell.expiresAt),
     isRefetching: toAccessor(cell.isRefetching),
     isMutating: toAccessor(cell.isMutating),
+    // Until it is active, a hydrating resource shows the server's value.
+    isPlaceholder: () => isPlaceholder() && (isServer || !!demand()),
+    failureCount: toAccessor(cell.failureCount),
     error: toAccessor(binding.error),
     demand,
     focusedAt: () => focusedAt()?.(),
@@ -86,6 +97,7 @@ function createView(binding: Binding, settings: Settings): View {
 
 /** A key function may throw to say "not yet", as one that reads another resource's fields does. */
 function readKey(key: KeyFunction): AnyKey | null {
+  markAsKeyMemo()
   try {
     return toKey(key())
   } catch {
@@ -109,6 +121,7 @@ function build(
   const root = getOwner()
   const settings = useSettings(options)
   const currentKey = createMemo(() => readKey(key), null, { equals: isSameKey })
+  let isCopied = false
   let last: Binding | undefined
   const idle: View = { resource: createResource(false, () => undefined)[0] }
   const view = createMemo((): View => {
@@ -117,7 +130,7 @@ function build(
     if (!binding) return idle
     // A transition runs this memo's own cleanups at once, but its children's only when it ends.
     // Until then the old key is on screen, and has to hear of a `clear`.
-    return createMemo(() => untrack(() => createView(binding, current)), idle)()
+    return createMemo(() => untrack(() => createView(binding, () => isCopied)), idle)()
   }, idle)
 
   const expiration = (): Date | undefined => view().expiration?.()
@@ -134,7 +147,7 @@ function build(
   const actions = bindActions(() => untrack(() => ({ key: currentKey(), options: settings() })))
 
   return [
-    forward(view),
+    forward(view, () => (isCopied = true)),
     {
       ...actions,
       refetch: (given) => quietly(afterSolidHasIt(actions.refetch(given))),
@@ -143,6 +156,8 @@ function build(
       expiration,
       isRefetching: () => view().isRefetching?.() ?? false,
       isMutating: () => view().isMutating?.() ?? false,
+      isPlaceholder: () => view().isPlaceholder?.() ?? false,
+      failureCount: () => view().failureCount?.() ?? 0,
       error: () => view().error?.(),
       lastFocus: () => (focusedAt() > -Infinity ? new Date(focusedAt()) : undefined),
       createStale: (precision) => createCountdown(staleAt, precision, root),

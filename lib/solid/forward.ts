@@ -7,14 +7,16 @@ import {
   type Resource,
 } from 'solid-js'
 import type { KeyResource } from './key-resource.js'
+import { mayKeepCopy } from './readers.js'
 
-/** A resource that is whichever one `current` gives. */
-export function forward(current: Accessor<KeyResource>): Resource<unknown> {
+/** A resource that is whichever one `current` gives. `onCopy` hears of readers such as memos. */
+export function forward(current: Accessor<KeyResource>, onCopy: () => void): Resource<unknown> {
   const suspending = (pick: (resource: Resource<unknown>) => unknown) => (): unknown => {
     const read = (): unknown => {
       const { resource, upToDate } = current()
       return upToDate ? upToDate(() => pick(resource)) : pick(resource)
     }
+    if (mayKeepCopy()) onCopy()
     // Render effects do not run until a transition ends, so the transition would never learn that
     // the next resource is loading. A computation, which does run, reads it in their place.
     const reader = getListener()

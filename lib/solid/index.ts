@@ -6,3 +6,9 @@ export {
 } from './create-query-resource.js'
 export type { QueryResourceOptions } from './options.js'
 export { QueryProvider, useQueryInstance, type QueryProviderProps } from './query-provider.js'
+export {
+  createActivity,
+  createMutation,
+  createPendingMutations,
+  type QueryMutation,
+} from './mutations.js'

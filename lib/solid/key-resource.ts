@@ -1,5 +1,6 @@
 import {
   createResource,
+  createSignal,
   getListener,
   onCleanup,
   sharedConfig,
@@ -10,7 +11,8 @@ import {
 import { defer, guard, isFunction, noop, type Deferred } from '../core/support/util.js'
 import { isSameResult, type Binding, type Result } from '../signals/views/binding.js'
 import type { Settings } from './query-provider.js'
-import { hurry, queueValue } from './updates.js'
+import { areFallbacksHeld, holdFallbacks, isInShownBoundary } from './fallbacks.js'
+import { hurry, isTransitionPending, queueValue, type Delivery } from './updates.js'
 
 /** A Solid resource for one key. */
 export interface KeyResource {
@@ -20,16 +22,18 @@ export interface KeyResource {
 }
 
 /** A resource on the server, where nothing is watched or kept up to date. */
-export function createServerResource(binding: Binding, settings: Settings): KeyResource {
+export function createServerResource(binding: Binding): KeyResource {
+  const settings: Settings = binding.options
   const { status, value } = binding.result.peek()
   const load = (): unknown => {
     const answer = settings.query.query(binding.key, settings)
     return status === 'ready' ? value : answer
   }
   // `renderToString` never calls a fetcher, so a cached value has to go in as the initial one.
+  // So does a placeholder, or Solid would send it to the browser, which would cache it.
   const canWait = (sharedConfig.context as { async?: boolean } | undefined)?.async
   const [resource] =
-    status === 'ready' && !canWait
+    status === 'ready' && (!canWait || binding.isPlaceholder.peek())
       ? createResource(load, { initialValue: value, ssrLoadFrom: 'initial' })
       : createResource(load, { deferStream: settings.deferStream ?? false })
   return { resource }
@@ -38,12 +42,14 @@ export function createServerResource(binding: Binding, settings: Settings): KeyR
 /**
  * A resource that shows a binding's result. Only a promise from its fetcher suspends, so values
  * are handed over synchronously. `onActive` is called when the binding has been activated.
+ * `isCopied` tells whether the resource has had a reader that may keep a copy of its value.
  */
 export function createClientResource(
   binding: Binding,
-  { transition = true }: Settings,
   onActive: () => void,
+  isCopied: () => boolean,
 ): KeyResource {
+  const { transition = true }: Settings = binding.options
   const customStart = isFunction(transition) && transition !== startTransition && transition
   let deactivate: (() => void) | undefined
   let disposed = false
@@ -51,14 +57,25 @@ export function createClientResource(
   let given: Result | undefined
   /** The promise that Solid has been given and has yet to take in. */
   let pending: Deferred | undefined
+  /** The promise of the request that `pending` waits for. */
+  let answer: Promise<unknown> | undefined
+  let loadsQuietly = areFallbacksHeld()
+  const [trackWrites, showWrite] = createSignal(undefined, { equals: false })
 
   function load(): unknown {
     deactivate ??= binding.activate()
     given = binding.result.peek()
+    loadsQuietly &&= given.status === 'loading'
     if (given.status === 'ready') return given.value
 
     const wait = (pending = defer())
-    void binding.settled().then(wait.resolve, wait.reject)
+    let release = noop
+    answer = binding.cell.entry.request?.outcome.promise
+    void binding.settled().then((value) => {
+      // The resources that depend on this one load as quietly as it did.
+      if (loadsQuietly) release = holdFallbacks()
+      wait.resolve(value)
+    }, wait.reject)
     // Two steps, to come after Solid's own handler. The key may have changed again in between.
     void wait.promise
       .then(
@@ -66,6 +83,8 @@ export function createClientResource(
         (value: unknown): Result => ({ status: 'failed', value }),
       )
       .then((outcome) => {
+        release()
+        loadsQuietly = false
         given = outcome
         pending = undefined
         onChange()
@@ -92,9 +111,18 @@ export function createClientResource(
   const isValueForValue = (): boolean => given?.status === 'ready' && binding.hasData.peek()
 
   function onChange(): void {
-    if (pending || !isBehind()) return
-    if (customStart && isValueForValue()) guard(() => untrack(() => customStart(update)))
-    else queueValue(update, !transition || !isValueForValue())
+    if (!isBehind()) return
+    if (pending) {
+      // Solid takes the promise in a few microtasks, but code that writes expects its memos to follow.
+      const isWritten = binding.hasData.peek() && binding.cell.entry.state.data?.promise !== answer
+      if (isWritten && isCopied()) queueValue(showWrite, 'quiet')
+    } else if (customStart && isValueForValue()) guard(() => untrack(() => customStart(update)))
+    else queueValue(update, delivery())
+  }
+
+  function delivery(): Delivery {
+    if (!transition || !isValueForValue()) return 'urgent'
+    return transition === true && (isCopied() || isTransitionPending()) ? 'quiet' : 'transition'
   }
 
   /** Gives Solid the result as it is by now, which may be after another write or a `clear`. */
@@ -113,7 +141,9 @@ export function createClientResource(
   function upToDate(read: () => unknown): unknown {
     // Something else is rendering this reader now, and the rest of the page must agree with it.
     if (getListener()) hurry(update)
-    const value = read()
+    trackWrites()
+    // Reading the resource is what suspends.
+    const value = loadsQuietly && resource.loading && isInShownBoundary() ? undefined : read()
     return isBehind() && !(customStart && isValueForValue()) ? binding.data.peek() : value
   }
 

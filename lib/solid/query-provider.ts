@@ -26,7 +26,7 @@ const Context = /* @__PURE__ */ createContext<Accessor<Settings>>()
 const REMEDY = 'Add a <QueryProvider>'
 
 /** A memo whose first error reaches the caller. A plain one would tell a boundary and be empty. */
-function createChecked<T>(compute: () => T): Accessor<T> {
+export function createChecked<T>(compute: () => T): Accessor<T> {
   return createMemo(compute, untrack(compute))
 }
 

@@ -1,5 +1,6 @@
 import { signal, type Signal } from '@preact/signals-core'
-import { batch, startTransition, untrack } from 'solid-js'
+import { batch, startTransition, untrack, useTransition } from 'solid-js'
+import { withoutFallbacks } from './fallbacks.js'
 import { guard, soon } from '../core/support/util.js'
 
 // The cache tells each resource of a change in turn, and Solid would render after each of them. So
@@ -11,13 +12,26 @@ type Update = () => void
 const values = /* @__PURE__ */ new Set<Update>()
 const flags = /* @__PURE__ */ new Set<Update>()
 let isUrgent = false
+let isQuiet = false
 let wakeUp: Signal<object | undefined> | undefined
 
-/** Queues a new value. One that is `urgent` takes all the others out of their transition. */
-export function queueValue(update: Update, urgent: boolean): void {
+/**
+ * How a value reaches Solid: in a transition, at once, or at once but with no fallback for the
+ * resources that it makes load.
+ */
+export type Delivery = 'transition' | 'urgent' | 'quiet'
+
+/** Queues a new value. One that cannot wait takes all the others out of their transition. */
+export function queueValue(update: Update, delivery: Delivery): void {
   values.add(update)
-  isUrgent ||= urgent
+  isUrgent ||= delivery !== 'transition'
+  isQuiet ||= delivery === 'quiet'
   deliverAfterChange()
+}
+
+/** Whether a transition is waiting. Solid would merge a new one with it, and so hold that back. */
+export function isTransitionPending(): boolean {
+  return untrack(useTransition()[0])
 }
 
 /** Queues a flag, such as `isRefetching`, which must not reach Solid ahead of the values. */
@@ -50,7 +64,9 @@ function deliver(): void {
 function apply(...queues: Set<Update>[]): void {
   const updates = queues.flatMap((queue) => [...queue])
   for (const queue of queues) queue.clear()
-  isUrgent = false
+  const run = (): void => untrack(() => updates.forEach((update) => update()))
+  const start = isQuiet ? withoutFallbacks : batch
+  isUrgent = isQuiet = false
   // Solid renders at the end of the batch, and an error from that must not end a subscription.
-  guard(() => batch(() => untrack(() => updates.forEach((update) => update()))))
+  guard(() => start(run))
 }

@@ -1,9 +1,9 @@
 import type { ReadonlySignal } from '@preact/signals-core'
 import { untrack } from 'svelte'
-import type { Cell } from '../core/cells/cell.js'
 import { storeOf } from '../core/cells/store.js'
 import type { AnyKey } from '../core/query-key.js'
 import { isFunction, noop } from '../core/support/util.js'
+import { Binding } from '../signals/views/binding.js'
 import {
   bindActions,
   checkKeyFunction,
@@ -12,7 +12,6 @@ import {
   type BindingOptions,
   type KeyFunction,
 } from '../signals/views/binding-api.js'
-import { Binding } from '../signals/views/binding.js'
 import { withContext } from './context.js'
 import { followKey } from './follow-key.js'
 import { createInitialData } from './initial-data.js'
@@ -48,12 +47,36 @@ export interface QueryResource<T = unknown> extends BindingActions<T> {
   readonly isRefetching: boolean
   /** An async mutation is pending. */
   readonly isMutating: boolean
+  /** `data` is the `placeholder`. */
+  readonly isPlaceholder: boolean
+  /** How many attempts of the request in flight have failed. */
+  readonly failureCount: number
   /** `true` without a value. Flips on time. */
   readonly isExpired: boolean
   /** When the value stops being fresh. */
   readonly expiresAt: Date | undefined
   /** When the value was last fetched or written. */
   readonly updatedAt: Date | undefined
+}
+
+type SignalOf = (binding: Binding) => ReadonlySignal<unknown>
+
+/** The signal behind each field, and its value while there is no key. */
+const FIELDS: Record<
+  Exclude<keyof QueryResource, keyof BindingActions | 'promise'>,
+  readonly [pick: SignalOf, withoutKey?: unknown]
+> = {
+  data: [({ data }) => data],
+  hasData: [({ hasData }) => hasData, false],
+  isPlaceholder: [({ isPlaceholder }) => isPlaceholder, false],
+  error: [({ error }) => error],
+  isLoading: [({ isLoading }) => isLoading, false],
+  isRefetching: [({ cell }) => cell.isRefetching, false],
+  isMutating: [({ cell }) => cell.isMutating, false],
+  failureCount: [({ cell }) => cell.failureCount, 0],
+  isExpired: [({ cell }) => cell.isExpired, true],
+  expiresAt: [({ cell }) => cell.expiresAt],
+  updatedAt: [({ cell }) => cell.updatedAt],
 }
 
 /** Follows a reactive key, and keeps it up to date while its component or a reader is mounted. */
@@ -82,54 +105,24 @@ export function createQueryResource<T = unknown>(
   /** One per field, so that an effect runs again only for the fields that it reads. */
   const triggers: Record<string, Trigger> = {}
 
-  function field<Value>(
-    name: string,
-    pick: (binding: Binding) => ReadonlySignal<Value>,
-  ): Value | undefined {
+  function read(name: string, pick: SignalOf, withoutKey: unknown): unknown {
     const view = current()
     const trigger = (triggers[name] ??= createTrigger())
     trigger.track()
     view?.watch(pick(view.binding), trigger.fire)
-    return view && pick(view.binding).peek()
+    return view ? pick(view.binding).peek() : withoutKey
   }
 
-  const cellField = <Name extends keyof Cell>(name: Name) =>
-    field<unknown>(name, (binding) => binding.cell[name]) as Cell[Name]['value'] | undefined
-
   const never = new Promise<never>(noop)
-
-  const resource: QueryResource = {
+  const resource = {
     ...bindActions(() => ({ key: untrack(currentKey), options: settings })),
-    get data() {
-      return field('data', (binding) => binding.data)
-    },
-    get hasData() {
-      return field('hasData', (binding) => binding.hasData) ?? false
-    },
     get promise() {
-      return field('promise', (binding) => binding.result) ? current()?.awaitable() : never
+      return read('promise', ({ result }) => result, undefined) ? current()?.awaitable() : never
     },
-    get error() {
-      return field('error', (binding) => binding.error)
-    },
-    get isLoading() {
-      return field('isLoading', (binding) => binding.isLoading) ?? false
-    },
-    get isRefetching() {
-      return cellField('isRefetching') ?? false
-    },
-    get isMutating() {
-      return cellField('isMutating') ?? false
-    },
-    get isExpired() {
-      return cellField('isExpired') ?? true
-    },
-    get expiresAt() {
-      return cellField('expiresAt')
-    },
-    get updatedAt() {
-      return cellField('updatedAt')
-    },
+  }
+  for (const [name, [pick, withoutKey]] of Object.entries(FIELDS)) {
+    const get = (): unknown => read(name, pick, withoutKey)
+    Object.defineProperty(resource, name, { get, enumerable: true, configurable: true })
   }
   return resource as QueryResource<T>
 }

@@ -5,3 +5,9 @@ export {
   type QueryResource,
   type QueryResourceOptions,
 } from './create-query-resource.js'
+export {
+  createActivity,
+  createMutation,
+  createPendingMutations,
+  type QueryMutation,
+} from './mutations.js'

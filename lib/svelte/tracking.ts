@@ -1,3 +1,4 @@
+import type { ReadonlySignal } from '@preact/signals-core'
 import { onMount, untrack } from 'svelte'
 import { createSubscriber } from 'svelte/reactivity'
 import { toStore } from 'svelte/store'
@@ -21,6 +22,26 @@ export function createTrigger(): Trigger {
     // Untracked, since Svelte forbids state changes in a template, and one may start a request.
     fire: () => untrack(update),
   }
+}
+
+/** Calls `onChange` after each change of a signal, until the result is called. */
+export function watchSignal(source: ReadonlySignal<unknown>, onChange: () => void): () => void {
+  let hasStarted = false
+  // The first call, made at once, is no change.
+  const stop = source.subscribe(() => hasStarted && untrack(onChange))
+  hasStarted = true
+  return stop
+}
+
+/** An object with a reactive getter for each signal. */
+export function toFields<Signals extends Record<string, ReadonlySignal<unknown>>>(
+  signals: Signals,
+): { readonly [Name in keyof Signals]: Signals[Name]['value'] } {
+  const getters = Object.entries(signals).map(([name, source]) => {
+    const track = createSubscriber((update) => watchSignal(source, update))
+    return [name, { enumerable: true, get: () => (track(), source.peek()) }] as const
+  })
+  return Object.defineProperties({}, Object.fromEntries(getters)) as never
 }
 
 /** Runs `action` as an effect until the result is called. Uncompiled code has no other `$effect`. */

@@ -2,6 +2,7 @@ import type { ReadonlySignal } from '@preact/signals-core'
 import { noop } from '../core/support/util.js'
 import type { Binding } from '../signals/views/binding.js'
 import { lazyPromise } from './lazy-promise.js'
+import { watchSignal } from './tracking.js'
 
 /** One key of a resource. It is active for as long as anything retains it. */
 export class View {
@@ -34,11 +35,7 @@ export class View {
   /** Calls `onChange` when a signal changes, while the view is active. One listener per signal. */
   watch(source: ReadonlySignal<unknown>, onChange: () => void): void {
     if (this.holders === 0 || this.watched.has(source)) return
-    const stop = source.subscribe(() => {
-      // The first call, made at once, is no change.
-      if (this.watched.has(source)) onChange()
-    })
-    this.watched.set(source, stop)
+    this.watched.set(source, watchSignal(source, onChange))
   }
 
   /**

@@ -105,15 +105,10 @@ async function playAtOnce(style, maxPages, script) {
     createPages(query, server.keyAt(2), { ...feedOptions, maxPages: cap }),
   )
   const faults = []
-  let mayBeAhead = false
   const watch = (list, n) =>
     list.pages.subscribe((pages) => {
-      // A page that `loadPrevious` added was found by the cursor of the next one. That one may be
-      // ahead of it for a while, as an edit, a failure or a spell unwatched shows its latest answer.
-      const isLinked = (page, at) =>
-        pages[at].after === page.key ||
-        page.before === pages[at].key ||
-        (mayBeAhead && pages[at].key.startsWith('before'))
+      // A page that `loadPrevious` added was found by the cursor of the next one.
+      const isLinked = (page, at) => pages[at].after === page.key || page.before === pages[at].key
       if (!pages.slice(1).every(isLinked) || pages.length > caps[n]) faults.push(pages)
     })
   const stops = lists.map(watch)
@@ -124,7 +119,6 @@ async function playAtOnce(style, maxPages, script) {
   }
   for (const [name, n] of script) {
     const key = keyOnShow(n)
-    mayBeAhead ||= ['edit', 'fail', 'abort', 'toggle'].includes(name)
     if (name in lists[0]) calls.push(lists[n % 2][name]())
     else if (name in refreshers) refreshers[name](key ?? server.keyAt(2))
     else if (name === 'insert' || name === 'remove') server[name](n)

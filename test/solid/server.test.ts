@@ -32,3 +32,9 @@ test('renderToStringAsync waits for dependent keys, with one request each', asyn
   )
   expect(fetcher.mock.calls.map(([key]) => key)).toEqual(['/api/posts/1', '/api/authors/2'])
 })
+
+test('a placeholder is rendered, but not sent as a value for the browser to cache', async () => {
+  const { query, calls } = setUp(fixture)
+  const html = await fixture.renderKey('a', { query, placeholder: 'soon' })
+  expect([html.match(/soon( true)?/g), calls.length]).toEqual([['soon true'], 0])
+})

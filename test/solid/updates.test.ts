@@ -5,7 +5,7 @@ import { loadInDom, setUp } from './harness.ts'
 import { testRemounts } from './remount-suite.ts'
 
 const fixture = await loadInDom(`${import.meta.dirname}/fixtures/app.jsx`, solidPlugin())
-const { createMemo, createRenderEffect, createRoot, createSignal } = fixture.solid
+const { batch, createMemo, createRenderEffect, createRoot, createSignal } = fixture.solid
 
 const forever = { expiration: () => Infinity }
 
@@ -38,6 +38,81 @@ test('code that writes and then sets state gets both, and the page agrees', () =
   setIndex(1)
   expect([selected.at(-1), count]).toEqual(['y', [1, 2]])
   expect(selected).not.toContain(undefined)
+})
+
+test.each(['loaded', 'loading'])('a memo of a %s key has a write at once', (state) => {
+  const { query } = setUp(fixture)
+  if (state === 'loaded') query.hydrate('a', ['x'], forever)
+  const [list, { mutate }] = use(query, 'a')
+  const upper = owned(() => createMemo(() => (list() ?? ['x']).map((item) => item.toUpperCase())))
+  const [index, setIndex] = createSignal(0)
+  const selected = watch(() => upper()[index()])
+  void mutate(['x', 'y'])
+  setIndex(1)
+  expect(selected).toEqual(['X', 'X', 'Y'])
+})
+
+test('a memo has an awaited answer, even one that makes a child load', async () => {
+  const { query, mount, calls } = setUp(fixture)
+  query.hydrate('a', 'x', forever)
+  query.hydrate('x', 'X', forever)
+  const app = mount({ detail: true })
+  const copy = owned(() => createMemo(app.value))
+  const invalidated = query.invalidate('a')
+  calls[0].resolve('y')
+  await invalidated
+  expect([copy(), await app.text(), app.fallbacks]).toEqual(['y', 'y+', 0])
+})
+
+function mountRows(props) {
+  const { query, mount, calls } = setUp({ ...fixture, mount: fixture.mountRows })
+  query.hydrate('rows', ['x'], forever)
+  query.hydrate('x', { text: 'X' }, forever)
+  return { query, calls, app: mount(props) }
+}
+
+test.each([
+  ['alone', (write) => write()],
+  ["in Solid's batch", batch],
+])('a row added %s loads with no fallback, and so does what depends on it', async (_, run) => {
+  const { query, calls, app } = mountRows()
+  run(() => void query.mutate('rows', ['x', 'y']))
+  expect(await app.text()).toBe('[x:X][y:]')
+  calls[0].resolve({ text: 'Y', detail: 'z' })
+  expect(await app.text()).toBe('[x:X][y:Y]')
+  calls[1].resolve('Z')
+  expect([await app.text(), app.fallbacks]).toEqual(['[x:X][y:YZ]', 0])
+  void query.clear()
+  expect(await app.text()).toBe('loading')
+})
+
+test('a new row with a boundary of its own shows that fallback', async () => {
+  const { query, app } = mountRows({ ownBoundaries: true })
+  void query.mutate('rows', ['x', 'y'])
+  expect([await app.text(), app.fallbacks]).toEqual(['[x:X][row loading]', 0])
+})
+
+test("the app's own key change right after a write still suspends", async () => {
+  const { query, mount } = setUp(fixture)
+  query.hydrate(['a', 'list'], 'A', forever)
+  const app = mount()
+  owned(() => createMemo(use(query, 'list')[0]))
+  void query.mutate('list', 'B')
+  app.setKey('b')
+  expect(await app.text()).toBe('loading')
+})
+
+test('a suspended child of one key holds no other key back', async () => {
+  const { query, mount, calls } = setUp(fixture)
+  query.hydrate(['a', 'b'], 'x', forever)
+  query.hydrate('x', 'X', forever)
+  const [slow, other] = [mount({ detail: true }), mount({ key: 'b' })]
+  await slow.mutate('y')
+  await flush()
+  await other.mutate('new')
+  const texts = [await slow.text(), await other.text()]
+  calls[0].resolve('Y')
+  expect([...texts, await slow.text(), slow.fallbacks]).toEqual(['x+X', 'new', 'y+Y', 0])
 })
 
 test('a write to a key that is loading is read at once', () => {

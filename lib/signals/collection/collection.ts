@@ -6,7 +6,7 @@ type Eventually<T> = T | PromiseLike<T>
 /** Which keys hold records of one kind, and how to find and combine them. */
 export interface CollectionOptions<T = unknown, View = unknown> {
   /** The keys whose values hold the records. */
-  readonly keys: Selector
+  readonly keys: Selector | readonly Selector[]
   /** A record's id, or `undefined` for an object that is no record. Default: its `id` field. */
   readonly id?: ((record: T) => string | number | bigint | undefined) | undefined
   /** Combines two versions of a record. Default `{ ...older, ...newer }`. */

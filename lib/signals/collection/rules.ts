@@ -2,7 +2,7 @@ import type { Entry } from '../../core/cells/entry.js'
 import { refuse } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
 import { isSelector, isString } from '../../core/support/validate.js'
-import { matcherOf } from '../../core/writes/selectors.js'
+import { matcherOf, type Selector } from '../../core/writes/selectors.js'
 import type { CollectionOptions } from './collection.js'
 import { mapRecords, type Fields, type IdOf, type Replacer } from './map-records.js'
 
@@ -24,10 +24,13 @@ export function toId(id: unknown): string | undefined {
 
 /** Checks a collection's options. */
 export function rulesOf(options: CollectionOptions<Fields> | undefined): Rules {
-  if (!options || !isSelector(options.keys)) {
+  const keys = options?.keys
+  // Records usually span definitions, as in `[issue.all, issues.all]`.
+  const selectors = (isSelector(keys) ? [keys] : [keys].flat()) as Selector[]
+  if (!options || !selectors.every(isSelector)) {
     refuse(
       'keys',
-      'a selector for the keys that hold the records, such as { prefix: "/api/todos" }',
+      'a selector for the keys that hold the records, such as { prefix: "/api/todos" }, or an array of selectors',
     )
   }
   for (const name of ['id', 'merge', 'pick'] as const) {
@@ -38,11 +41,11 @@ export function rulesOf(options: CollectionOptions<Fields> | undefined): Rules {
     merge = (older, newer) => ({ ...older, ...newer }),
     pick = (value, take) => take(value),
   } = options
-  const matches = matcherOf(options.keys)
+  const matchers = selectors.map((selector) => matcherOf(selector))
   const idOf: IdOf = (value) => toId(id(value))
 
   return {
-    matches: ({ key, tags }) => matches(key, tags),
+    matches: ({ key, tags }) => matchers.some((matches) => matches(key, tags)),
     idOf,
     merge(older, newer) {
       const merged = merge(older, newer)

@@ -110,7 +110,7 @@ export function followPages<T>(
     isLoadingPrevious: field(() => list()?.isLoadingPrevious.value ?? false),
     isRefetching: field(() => list()?.isRefetching.value ?? false),
     error: field(
-      () => (list()?.chain.failure.value ?? ahead.value.failure ?? behind.value.failure)?.value,
+      () => (list()?.failure.value ?? ahead.value.failure ?? behind.value.failure)?.value,
     ),
     loadMore: action('loadMore'),
     loadPrevious: action('loadPrevious'),

@@ -175,18 +175,33 @@ export class PageChain implements SlotHost {
     // A page that failed is listed beyond the cap, and something else may yet give it a value.
     for (const slot of this.slots.value.slice(0, this.owner.options.maxPages)) {
       const page = slot.confirmed ?? slot.optimistic
-      if (!page) break
+      // An edit, a failure or a spell unwatched brings a new answer on show before the rest catch up.
+      const isEarly = slot.hasChanged && slot.confirmed !== slot.baseline
+      if (!page || (isEarly && !this.follows(slot, keys, confirmed))) break
       keys.push(slot.entry.key)
       confirmed.push(page.value)
       pages.push((slot.optimistic ?? page).value)
       if (slot.endsList) break
-      // An edit brings the answer under it on show early, and that may lead to another page.
-      const isEarly = slot.hasChanged && slot.confirmed !== slot.baseline
       if (isEarly && new Set(this.keysAfter(slot)).size > 1) break
     }
     if (!isSame(pages, before.pages)) return { keys, confirmed, pages }
     if (isSame(keys, before.keys) && isSame(confirmed, before.confirmed)) return before
     return { keys, confirmed, pages: before.pages }
+  }
+
+  /** Whether a page still joins those before it, which `loadPrevious` may have found by its cursor. */
+  private follows(slot: PageSlot, keys: readonly string[], values: readonly unknown[]): boolean {
+    if (keys.length === 0) return true
+    const { options } = this.owner
+    try {
+      return (
+        neighbour('next', options, values)?.key === slot.entry.key ||
+        neighbour('previous', options, [slot.confirmed?.value])?.key === keys.at(-1)
+      )
+    } catch {
+      // `hasMore` calls `next` again, and reports the failure.
+      return false
+    }
   }
 
   private join(slot: PageSlot): void {

@@ -25,10 +25,13 @@ export class PageList {
   readonly isRefetching: ReadonlySignal<boolean>
   /** The most failed attempts of any page's request in flight. */
   readonly failureCount: ReadonlySignal<number>
+  /** The chain's failure, but not an old one that the list is trying again on mounting. */
+  readonly failure: ReadonlySignal<Box | undefined>
 
   private readonly load = signal<PageLoad>()
   /** How many pages the last load was after, if it failed. */
   private unreachedCount = 0
+  private oldFailures: readonly (Box | undefined)[] = []
   private caughtUpAt = -Infinity
 
   /** With `keepsRemoved`, forgotten pages stay in the list. */
@@ -41,6 +44,10 @@ export class PageList {
     this.failureCount = computed(() => {
       const pending = this.load.value?.awaited.value
       return Math.max(chain.summary.value.failureCount, pending?.cell.failureCount.value ?? 0)
+    })
+    this.failure = computed(() => {
+      const failure = chain.failure.value
+      return this.load.value && this.oldFailures.includes(failure) ? undefined : failure
     })
     const isLoadingFor = (...reasons: Reason[]): boolean => !!this.load.value?.isFor(...reasons)
     const flag = (test: () => boolean): ReadonlySignal<boolean> =>
@@ -65,6 +72,7 @@ export class PageList {
       const isDue = ({ entry, isOutdated }: PageSlot): boolean =>
         isOutdated || (entry !== first && isExpired(lookup(entry)))
       const from = first.state.request || first.postponed ? 0 : chain.indexOf(isDue)
+      this.oldFailures = chain.from(from).map(({ entry }) => entry.state.failure)
       if (from < Infinity && !this.load.peek()?.fetchesAll) this.begin('revalidate', from)
     })
     return () => chain.deactivate()
@@ -248,6 +256,7 @@ export class PageList {
       const slots = load.result()
 
       this.load.value = undefined
+      this.oldFailures = []
       this.unreachedCount = failed && !isAtFront ? load.count : 0
       if (load.isFor('catchUp')) this.caughtUpAt = Date.now()
       chain.failedPrevious.value = isAtFront ? failed : undefined

@@ -11,11 +11,14 @@ import { createActions, type QueryActions } from '../consumers/actions.js'
 /** Gives the current key. `null`, `undefined` and `false` mean "not yet". */
 export type KeyFunction<T = unknown> = () => KeyLike<T> | null | undefined | false
 
-/** The options that Solid and Svelte have in common. */
-export interface BindingOptions<T = unknown> extends ConsumerOptions<T> {
+/** The option that everything in a binding takes. */
+export interface InstanceOption {
   /** The instance to use, in place of the one from the context. */
   readonly query?: Query | undefined
 }
+
+/** The options that the bindings' resources have in common. */
+export interface BindingOptions<T = unknown> extends ConsumerOptions<T>, InstanceOption {}
 
 /** A resource's options, laid over those of its context. */
 export type ResolvedOptions = BindingOptions & { readonly query: Query }

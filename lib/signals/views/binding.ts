@@ -34,8 +34,8 @@ export function isSameResult(a: Result, b: Result): boolean {
  */
 export class Binding implements View {
   readonly key: string
-  /** Those of the key's definition included. */
-  readonly options: ResolvedOptions
+  /** Those of the key's definition included. Replacing them does not query the key again. */
+  options: ResolvedOptions
   readonly store: Store
   readonly cell: KeyCell
 
@@ -115,14 +115,14 @@ export class Binding implements View {
 
   /** Queries the key, and keeps it up to date until the result is called. */
   activate(): () => void {
-    const { store, initial, options } = this
+    const { store, initial } = this
     const { entry } = this.cell
     this.initial = undefined
     return transact(store, () => {
       const { data, request } = entry.state
       if (initial && !data && !request && this.epoch === store.epoch) this.write(initial.value)
       this.ruleOutCached()
-      this.connection = connect(entry, { options }, () => (this.isQueried.value = true))
+      this.connection = connect(entry, this, () => (this.isQueried.value = true))
       const { close } = this.connection
       // While it is watched, the key is safe from eviction and the binding sees each of its states.
       const unwatch = this.result.subscribe(noop)

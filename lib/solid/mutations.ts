@@ -1,0 +1,84 @@
+import type { ReadonlySignal } from '@preact/signals-core'
+import { createMemo, untrack, type Accessor } from 'solid-js'
+import type { MutationDefinition } from '../core/definitions/define-mutation.js'
+import type { Query } from '../core/query.js'
+import type { Selector } from '../core/writes/selectors.js'
+import { activity } from '../signals/mutations/activity.js'
+import {
+  createMutation as createSignalMutation,
+  type SignalMutation,
+} from '../signals/mutations/create-mutation.js'
+import { pendingMutations } from '../signals/mutations/pending-mutations.js'
+import type { InstanceOption } from '../signals/views/binding-api.js'
+import { createChecked, useSettings } from './query-provider.js'
+import { toAccessor } from './to-accessor.js'
+
+/** Runs a mutation, and shows how the calls made through it are going. */
+export interface QueryMutation<Args = void, T = unknown> extends Pick<
+  SignalMutation<Args, T>,
+  'mutate' | 'reset'
+> {
+  /** The result of the latest call. */
+  readonly data: Accessor<T | undefined>
+  /** Why the latest call failed. */
+  readonly error: Accessor<unknown>
+  /** The argument of the latest call. */
+  readonly variables: Accessor<Args | undefined>
+  /** Any call is pending. */
+  readonly isMutating: Accessor<boolean>
+}
+
+/** What `make` gives for the current instance, which a provider may replace. */
+function forInstance<T>(
+  options: InstanceOption | undefined,
+  make: (query: Query) => T,
+): Accessor<T> {
+  const settings = useSettings(options)
+  const query = createMemo(() => settings().query)
+  return createChecked(() => make(query()))
+}
+
+/** Follows whichever signal `current` gives. */
+function followSignal<T>(current: Accessor<ReadonlySignal<T>>, isData?: boolean): Accessor<T> {
+  const accessor = createMemo(() => toAccessor(current(), isData))
+  return () => accessor()()
+}
+
+/** Makes a runner for a mutation. Calls go on after its owner is disposed. */
+export function createMutation<Args, T>(
+  mutation: MutationDefinition<Args, T>,
+  options?: InstanceOption,
+): QueryMutation<Args, T> {
+  const runner = forInstance(options, (query) => createSignalMutation(query, mutation))
+  return {
+    mutate: (...args) => untrack(() => runner().mutate(...args)),
+    data: followSignal(() => runner().data, true),
+    error: followSignal(() => runner().error),
+    variables: followSignal(() => runner().variables, true),
+    isMutating: followSignal(() => runner().isMutating),
+    reset: () => untrack(runner).reset(),
+  }
+}
+
+/** The arguments of a mutation's pending calls, from anywhere in the app, oldest first. */
+export function createPendingMutations<Args, T>(
+  mutation: MutationDefinition<Args, T>,
+  options?: InstanceOption,
+): Accessor<readonly Args[]> {
+  return followSignal(
+    forInstance(options, (query) => pendingMutations(query, mutation)),
+    true,
+  )
+}
+
+/** Counts the requests and mutations under way: all of them, or those on the keys of a selector. */
+export function createActivity(
+  selector?: Selector,
+  options?: InstanceOption,
+): { readonly fetching: Accessor<number>; readonly mutating: Accessor<number> } {
+  const counts = forInstance(options, (query) => activity(query, selector))
+  return {
+    fetching: followSignal(() => counts().fetching),
+    mutating: followSignal(() => counts().mutating),
+  }
+}
