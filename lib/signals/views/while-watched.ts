@@ -17,6 +17,11 @@ export interface Lifetime {
 class Field<T> extends Computed<T> {
   declare private readonly anchor: ReadonlySignal<unknown>
 
+  static {
+    // Preact tells a signal in JSX by the `constructor` on its prototype, which a subclass hides.
+    delete (this.prototype as { constructor?: unknown }).constructor
+  }
+
   constructor(anchor: ReadonlySignal<unknown>, compute: () => T) {
     super(compute)
     this.anchor = anchor
