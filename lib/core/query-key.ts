@@ -1,5 +1,5 @@
 import { merge, type ConsumerOptions } from './options.js'
-import { checkKey, invalid, isDefinedKey } from './support/validate.js'
+import { checkKey, checkOptions, invalid, isDefinedKey } from './support/validate.js'
 
 declare const valueType: unique symbol
 
@@ -23,8 +23,14 @@ export type KeyLike<T = unknown> = Key<T> | DefinedKey<T>
 /** A key of either kind, whatever the type of its value. */
 export type AnyKey = string | { readonly key: string; readonly options: object }
 
-/** The options for a use of a key: `given`, over those of its definition if it has one. */
+/** A definition's fetcher leads back to the definition, for code that has only a key and its options. */
+export interface DefinedFetcher {
+  readonly withOptions?: (key: string) => DefinedKey
+}
+
+/** The options for a use of a key: `given`, which is checked, over those of its definition if it has one. */
 export function optionsFor<Given extends object | undefined>(key: unknown, given: Given): Given {
+  checkOptions(given)
   return isDefinedKey(key) ? (merge(key.options, given) as Given) : given
 }
 

@@ -1,4 +1,5 @@
 import { createQuery, defineQuery, SchemaError } from 'cellquery'
+import { createResource } from 'cellquery/signals'
 import * as v from 'valibot'
 import { describe, expect, test, vi } from 'vitest'
 import { z } from 'zod'
@@ -56,6 +57,12 @@ test('tags and expiration get the arguments, for writes too', async () => {
   expect(+query.expiration(issue(5))).toBe(NOW + 105)
   await query.forget({ tags: ['issue:5'] })
   expect(query.keys()).toEqual([])
+})
+
+test("a resource's write has them too", async () => {
+  const query = createQuery()
+  await createResource(query, issue(5)).mutate({ id: 100 })
+  expect(+query.expiration(issue(5))).toBe(NOW + 105)
 })
 
 test("a call's option beats the definition's, which beats the instance's", async () => {

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { ConsumerOptions, FetcherAdditional } from '../options.js'
-import type { DefinedKey, Typed } from '../query-key.js'
+import type { DefinedFetcher, DefinedKey, Typed } from '../query-key.js'
 import { insist } from '../support/refuse.js'
 import { isFunction } from '../support/util.js'
 import { checkConsumerOptions, isString } from '../support/validate.js'
@@ -68,8 +68,9 @@ export function defineQuery<Args = void, Answer = unknown, T = Answer>(
 
   // Arguments are read back from the key. The caller's object may have changed by the time of a
   // refetch, and the answer would then be cached under the key of the old arguments.
-  const shared = {
+  const shared: ConsumerOptions = {
     ...rest,
+    expiration: undefined,
     tags: isFunction(tags) ? undefined : tags,
     fetcher(key: string, additional: FetcherAdditional): unknown {
       insist(key.startsWith(prefix), 'key', `one that the definition "${name}" has made`)
@@ -78,17 +79,15 @@ export function defineQuery<Args = void, Answer = unknown, T = Answer>(
     },
   }
 
-  function define(args: unknown): DefinedKey {
-    const key = keyFor(prefix, args)
+  Object.assign(shared.fetcher!, { withOptions } satisfies DefinedFetcher)
+
+  function withOptions(key: string): DefinedKey {
     if (!expiration && !isFunction(tags)) return { key, options: shared }
-    return {
-      key,
-      options: {
-        ...shared,
-        expiration: expiration && ((item) => expiration(item, argumentsOf(prefix, key))),
-        tags: isFunction(tags) ? (item) => tags(item, argumentsOf(prefix, key)) : tags,
-      },
-    }
+    // Copying and then assigning is several times faster than one object literal.
+    const own: { -readonly [Name in keyof ConsumerOptions]: ConsumerOptions[Name] } = { ...shared }
+    if (expiration) own.expiration = (item) => expiration(item, argumentsOf(prefix, key))
+    if (isFunction(tags)) own.tags = (item) => tags(item, argumentsOf(prefix, key))
+    return { key, options: own }
   }
 
   function matching(partial: unknown): KeyFamily {
@@ -97,6 +96,7 @@ export function defineQuery<Args = void, Answer = unknown, T = Answer>(
     return { prefix, where } as KeyFamily
   }
 
+  const define = (args: unknown): DefinedKey => withOptions(keyFor(prefix, args))
   return Object.assign(define, { all: { prefix }, matching }) as unknown as QueryDefinition<Args, T>
 }
 

@@ -34,15 +34,15 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 }
 
 /** One text for all equal values. Refuses what has no such text, by its `path`. */
-export function encodeArguments(value: unknown, path = 'args', parents: unknown[] = []): string {
+export function encodeArguments(value: unknown, path = 'args', parents?: unknown[]): string {
   if (typeof value === 'string') return JSON.stringify(value)
   if (typeof value === 'bigint') return `${value}n`
   if (typeof value === 'number' || typeof value === 'boolean') return String(value)
   if (value === null || value === undefined) return String(value)
   if (value instanceof Date && !Number.isNaN(+value)) return `Date(${value.toISOString()})`
-  if (parents.includes(value)) refuse(path, 'a value that does not contain itself')
+  if (parents?.includes(value)) refuse(path, 'a value that does not contain itself')
 
-  const within = [...parents, value]
+  const within = [...(parents ?? []), value]
   if (Array.isArray(value)) {
     const items = Array.from(value, (item, at) => encodeArguments(item, `${path}[${at}]`, within))
     return `[${items.join()}]`

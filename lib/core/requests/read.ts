@@ -7,7 +7,6 @@ import { touch } from '../cells/usage.js'
 import type { Options } from '../options.js'
 import { abortable, abortReason } from '../support/abort.js'
 import { noop, quietly } from '../support/util.js'
-import { checkOptions } from '../support/validate.js'
 import { start } from './fetch.js'
 import { detach, stop } from './request.js'
 import { revalidate } from './revalidate.js'
@@ -19,7 +18,6 @@ export function read(
   options?: Options,
   given = options,
 ): Promise<unknown> {
-  checkOptions(options)
   const signal = options?.signal
   if (signal?.aborted) return quietly(Promise.reject(abortReason(signal)))
   const entry = entryOf(store, key)

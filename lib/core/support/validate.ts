@@ -40,8 +40,8 @@ export function isAmount(value: unknown): value is number {
 
 /** Tells what a query definition returns from other values. */
 export function isDefinedKey(value: unknown): value is DefinedKey {
-  const { key, options } = Object(value) as Partial<DefinedKey>
-  return isString(key) && isFunction(options?.fetcher)
+  const key = value as Partial<DefinedKey> | undefined
+  return typeof key === 'object' && isString(key?.key) && isFunction(key.options?.fetcher)
 }
 
 /** Whether this is a key of either kind. */

@@ -9,7 +9,6 @@ import type { MutateOptions } from '../options.js'
 import { resumeRevalidation } from '../requests/revalidate.js'
 import { abortReason } from '../support/abort.js'
 import { defer, guard, isFunction, isThenable, noop, rejectQuietly } from '../support/util.js'
-import { checkOptions } from '../support/validate.js'
 import { invalidate } from './invalidate.js'
 import { write } from './write.js'
 
@@ -26,7 +25,6 @@ export function mutate(
   value: unknown,
   options?: MutateOptions,
 ): Promise<unknown> {
-  checkOptions(options)
   return transact(store, () => {
     const entry = entryOf(store, key)
     const update = isFunction(value) ? (value as Mutation['update']) : undefined

@@ -5,6 +5,7 @@ import {
   type MutateOptions,
   type Options,
 } from '../../core/options.js'
+import { optionsFor, type DefinedFetcher } from '../../core/query-key.js'
 import { read } from '../../core/requests/read.js'
 import { quietly } from '../../core/support/util.js'
 import { checkOptions } from '../../core/support/validate.js'
@@ -45,7 +46,12 @@ export function createActions(
         }),
       )
     },
-    mutate: (value, options) => onKey((key) => mutate(store, key, value, options)),
+    mutate: (value, options) =>
+      onKey((key) => {
+        // A definition's expiration and tags apply to writes, though a consumer's own do not.
+        const defined = (consumer.options.fetcher as DefinedFetcher | undefined)?.withOptions?.(key)
+        return mutate(store, key, value, optionsFor(defined, options))
+      }),
     forget: () => forget(store, consumer.key ?? []),
   }
 }
