@@ -2,7 +2,7 @@
 import { posix, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
-const ADD_ONS_USE_EXTENSION_ONLY = false
+const ADD_ONS_USE_EXTENSION_ONLY = true
 
 /** The core's folders, lowest first. Its top-level files stand above them all. */
 const CORE = ['support', 'cells', 'requests', 'writes', 'features', 'definitions']

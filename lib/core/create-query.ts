@@ -5,7 +5,7 @@ import { createStore, STORE, type Store } from './cells/store.js'
 import { transact } from './cells/transaction.js'
 import { cachesOf, configure, eventsOf } from './features/configure.js'
 import { subscribe, subscribeAll, type QueryEvent } from './features/events.js'
-import { tidy } from './features/eviction.js'
+import { evictDue } from './features/eviction.js'
 import { keysOf } from './features/injected-caches.js'
 import { next, once, sequence, stream } from './features/streams.js'
 import { post, subscribeBroadcast } from './features/tabs.js'
@@ -25,7 +25,7 @@ import { hydrate } from './writes/write.js'
 export function createQuery<T = unknown>(configuration?: Configuration<T>): Query {
   // `fetch` is looked up on each request, so that a later mock or polyfill counts.
   const store = createStore((key, additional) => defaultFetcher(fetch)(key, additional))
-  addHooks(store, { settled: tidy })
+  addHooks(store, { settled: evictDue })
   configure(store, configuration as Configuration | undefined)
   const bind = <Args extends unknown[], Result>(method: (store: Store, ...args: Args) => Result) =>
     method.bind(undefined, store)

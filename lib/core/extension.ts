@@ -12,7 +12,7 @@ import { transact } from './cells/transaction.js'
 import { touch } from './cells/usage.js'
 import { createQuery } from './create-query.js'
 import { mutationHandleOf, type MutationHandle } from './definitions/mutation-handle.js'
-import { subscribeAll, type Tap } from './features/events.js'
+import { subscribeAll, type GlobalListener } from './features/events.js'
 import { clockTime, lastStamp, recordStamp } from './features/tab-clock.js'
 import type { Configuration, ExpirationOptionFunction } from './options.js'
 import type { Query } from './query.js'
@@ -45,7 +45,7 @@ export type ServerState = Pick<State, 'data'>
 /** What an add-on can hear of. */
 export interface Listeners {
   /** Every event, as `subscribeAll` gives them: when the change is over. */
-  readonly event?: Tap
+  readonly event?: GlobalListener
   /** A `forget` or `invalidate` by pattern is about to be applied. Keys that are spelled out get events. */
   readonly pattern?: (pattern: Pattern, change: 'forgotten' | 'invalidated') => void
   /** A request has begun, and waits for `proceed`. Call that even after detaching. */
@@ -79,7 +79,7 @@ export interface InstanceInfo {
   /** How often `clear` has been called. */
   readonly clears: number
   /** When `invalidate`, `forget` or `clear` last made earlier answers unreliable. */
-  readonly doubtedAt: number | undefined
+  readonly discardedAt: number | undefined
   readonly hasServerState: boolean
 }
 
@@ -160,14 +160,14 @@ export function inspect(query: Query, key: string): KeyInfo {
     request: state.request && new RequestHandle(state.request),
     isMutating: state.mutations.length > 0,
     isWatched: !!entry?.watchedCell,
-    isActive: !!entry?.demand,
+    isActive: !!entry?.consumers,
   }
 }
 
 /** An instance as it is now. */
 export function inspectInstance(query: Query): InstanceInfo {
-  const { settings, epoch, doubtedAt, hooks } = storeOf(query)
-  return { settings, clears: epoch, doubtedAt, hasServerState: !!hooks.serverState?.size }
+  const { settings, epoch, discardedAt, hooks } = storeOf(query)
+  return { settings, clears: epoch, discardedAt, hasServerState: !!hooks.serverState?.size }
 }
 
 /** The confirmed value that a read would find. An injected cache is asked, and has the last word. */
@@ -230,7 +230,7 @@ export function receive(
   if (keepRequest) save(entry, data, tags, false)
   else overwrite(entry, data, tags)
   emit(entry.store, key, 'hydrated', data.value)
-  if (refetch) void entry.demand?.refresh()
+  if (refetch) void entry.consumers?.refresh()
 }
 
 /** Changes a value as of now, and ends the request in flight. Without `expiration`, the expiry stays. */

@@ -88,7 +88,7 @@ export interface FailureSource {
 /** The settings of an instance. */
 export interface Configuration<T = unknown> extends Omit<Options<T>, 'signal'> {
   /** Handed to every fetcher and `send`: an API client, say, or a request's cookies on a server. */
-  readonly context?: WithContext['context'] | undefined
+  readonly context?: WithContext['context']
   /** Called once for each final failure of a fetch or a mutation, but not for aborts. */
   readonly onError?: ((error: unknown, source: FailureSource) => void) | undefined
   /** Holds the values in place of the built-in store, and turns eviction off. */

@@ -10,8 +10,9 @@ import {
 import { isServer } from 'solid-js/web'
 import { NEVER } from '../core/cells/state.js'
 import type { AnyKey } from '../core/query-key.js'
-import { isSameKey } from '../signals/views/key-source.js'
 import { quietly } from '../core/support/util.js'
+import { focusPauseOf, type KeyConsumers } from '../signals/consumers/key-consumers.js'
+import { Binding } from '../signals/views/binding.js'
 import {
   bindActions,
   checkKeyFunction,
@@ -19,8 +20,7 @@ import {
   type BindingActions,
   type KeyFunction,
 } from '../signals/views/binding-api.js'
-import { Binding } from '../signals/views/binding.js'
-import { focusPauseOf, type KeyDemand } from '../signals/consumers/key-consumers.js'
+import { isSameKey } from '../signals/views/key-source.js'
 import { createCountdown } from './countdown.js'
 import { forward } from './forward.js'
 import { createClientResource, createServerResource, type KeyResource } from './key-resource.js'
@@ -69,17 +69,21 @@ interface View extends KeyResource {
   readonly isPlaceholder?: Accessor<boolean>
   readonly failureCount?: Accessor<number>
   readonly error?: Accessor<unknown>
-  readonly demand?: Accessor<KeyDemand | undefined>
+  readonly consumers?: Accessor<KeyConsumers | undefined>
   readonly focusedAt?: Accessor<number | undefined>
 }
 
 function createView(binding: Binding, isCopied: () => boolean): View {
   const { cell } = binding
-  const [demand, setDemand] = createSignal<KeyDemand>()
+  const [consumers, setConsumers] = createSignal<KeyConsumers>()
   const resource = isServer
     ? createServerResource(binding)
-    : createClientResource(binding, () => setDemand(cell.entry.demand as KeyDemand), isCopied)
-  const focusedAt = createMemo(() => demand() && toAccessor(demand()!.focusedAt))
+    : createClientResource(
+        binding,
+        () => setConsumers(cell.entry.consumers as KeyConsumers),
+        isCopied,
+      )
+  const focusedAt = createMemo(() => consumers() && toAccessor(consumers()!.focusedAt))
   const isPlaceholder = toAccessor(binding.isPlaceholder)
   return {
     ...resource,
@@ -87,10 +91,10 @@ function createView(binding: Binding, isCopied: () => boolean): View {
     isRefetching: toAccessor(cell.isRefetching),
     isMutating: toAccessor(cell.isMutating),
     // Until it is active, a hydrating resource shows the server's value.
-    isPlaceholder: () => isPlaceholder() && (isServer || !!demand()),
+    isPlaceholder: () => isPlaceholder() && (isServer || !!consumers()),
     failureCount: toAccessor(cell.failureCount),
     error: toAccessor(binding.error),
-    demand,
+    consumers,
     focusedAt: () => focusedAt()?.(),
   }
 }
@@ -140,7 +144,7 @@ function build(
     return at === NEVER ? Infinity : at
   }
   const focusAt = (): number => {
-    const pause = view().demand?.()?.least(focusPauseOf) ?? Infinity
+    const pause = view().consumers?.()?.least(focusPauseOf) ?? Infinity
     return pause === Infinity ? Infinity : focusedAt() + pause
   }
 

@@ -38,9 +38,9 @@ export class Receiver {
   private readonly query: Query
 
   constructor(query: Query) {
-    const { clears, doubtedAt } = inspectInstance(query)
+    const { clears, discardedAt } = inspectInstance(query)
     this.query = query
-    this.clearedAt = clears > 0 ? doubtedAt! : -Infinity
+    this.clearedAt = clears > 0 ? discardedAt! : -Infinity
     attach(query, { cleared: () => (this.clearedAt = Date.now()) })
   }
 
@@ -64,10 +64,10 @@ function takeEntry(query: Query, sent: DehydratedEntry, time: number, arrival: A
     return
   }
 
-  const { doubtedAt, settings } = inspectInstance(query)
+  const { discardedAt, settings } = inspectInstance(query)
   // The server's value may be from before a local `invalidate`. One that storage kept from an
   // earlier visit does not count.
-  const invalidatedHere = !!local?.invalidated && doubtedAt !== undefined
+  const invalidatedHere = !!local?.invalidated && discardedAt !== undefined
   // Hydrating components refetch only what is invalidated, so expiry alone would leave it on screen.
   const outdated = arrival.old && sent.expiresAt <= arrival.at
   const invalidated = !!sent.invalidated || invalidatedHere || outdated

@@ -146,12 +146,12 @@ test('parsed answers are shared just as any others are', async () => {
     json: fc.oneof(
       { maxDepth: 3 },
       fc.constantFrom('0', '-0', 'null', '"a"'),
-      fc.array(tie('json'), { maxLength: 2 }).map((items) => `[${items}]`),
+      fc.array(tie('json'), { maxLength: 2 }).map((items) => `[${items.join()}]`),
       fc
         .array(fc.tuple(fc.constantFrom('a', '0', 'constructor', '__proto__'), tie('json')), {
           maxLength: 3,
         })
-        .map((fields) => `{${fields.map(([name, value]) => `"${name}":${value}`)}}`),
+        .map((fields) => `{${fields.map(([name, value]) => `"${name}":${String(value)}`).join()}}`),
     ),
   }))
   /** The value, with a mark on each part that is the old one's. */

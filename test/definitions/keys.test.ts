@@ -62,7 +62,7 @@ test('different arguments or names never share a key', () => {
 test('the fetcher gets back any arguments that a key can hold', () => {
   const leaf = fc.oneof(
     fc.string({ unit: 'binary' }),
-    fc.string({ unit: fc.constantFrom(...'"\\,:[]{}()n') }),
+    fc.string({ unit: fc.constantFrom(...'"\\,:[]{}()n'.split('')) }),
     fc.double().map((number) => number + 0),
     fc.bigInt(),
     fc.constantFrom(null, true, false),

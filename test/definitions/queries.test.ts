@@ -9,7 +9,7 @@ import { deferred, flush } from '../support/async.ts'
 useFakeClock()
 
 const issue = defineQuery('issue', {
-  fetcher: (id) => ({ id }),
+  fetcher: (id: number) => ({ id }),
   expiration: (item, id) => item.id + id,
   tags: (_, id) => [`issue:${id}`],
 })

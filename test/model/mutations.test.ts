@@ -35,7 +35,7 @@ class World {
   calls = []
   callers = []
   /** The marks that each key must show for as long as it has a value. */
-  owed = IDS.map(() => new Set())
+  owed = IDS.map(() => new Set<string>())
   count = 0
 
   row = defineQuery('row', {

@@ -21,7 +21,7 @@ const issue = defineQuery('issue', {
   refetchInterval: (item) => item.id,
 })
 const issues = defineQuery('issues', {
-  fetcher: async (_: { owner: { id: number; name: string }; page: number }) => [saved],
+  fetcher: async (_filter: { owner: { id: number; name: string }; page: number }) => [saved],
 })
 const me = defineQuery('me', { fetcher: () => 'me' })
 const optional = defineQuery('optional', { fetcher: (page?: number) => page ?? 1 })

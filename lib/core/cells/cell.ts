@@ -221,5 +221,5 @@ function weaken(cell: KeyCell): void {
 function release(entry: Entry): void {
   if (entry.cellRef?.deref()) return
   entry.cellRef = undefined
-  transact(entry.store, () => entry.store.litter++)
+  transact(entry.store, () => entry.store.emptyEntries++)
 }

@@ -13,13 +13,13 @@ export function commit(entry: Entry, next: State): void {
     next.guess = next.mutations.length > 0 ? applyUpdaters(next, previous.guess) : undefined
   }
   store.occupied += weight(next) - weight(previous)
-  if (!weight(next) && !next.request) store.litter++
+  if (!weight(next) && !next.request) store.emptyEntries++
 
   const cell = entry.watchedCell ?? entry.cellRef?.deref()
   entry.record = (!cell && !next.failure && !isBusy(next) && next.data) || next
-  if (cell && store.muted) store.outbox.push(() => (cell.ownSource.value = entry.state))
+  if (cell && store.isDeferring) store.deliveries.push(() => (cell.ownSource.value = entry.state))
   else if (cell) cell.ownSource.value = next
-  if (next.data !== previous.data) entry.demand?.valueChanged()
+  if (next.data !== previous.data) entry.consumers?.valueChanged()
   if (committed) for (const hook of committed) hook(entry, previous)
 }
 

@@ -1,5 +1,5 @@
 import { untracked } from '@preact/signals-core'
-import type { QueryEvent, Tap } from '../features/events.js'
+import type { QueryEvent, GlobalListener } from '../features/events.js'
 import type { FailureSource } from '../options.js'
 import { callEach } from '../support/util.js'
 import type { Store } from './store.js'
@@ -14,20 +14,28 @@ export function createEvent(type: string, detail: unknown = null): CustomEvent {
 export function emit(store: Store, key: string, event: QueryEvent, detail?: unknown): void {
   if (store.settings.events || store.listeners.size > 0) {
     // Who listens is looked up on delivery: a `mutating` listener may go on to await `mutated`.
-    store.outbox.push(() => {
+    store.deliveries.push(() => {
       const name = `${event}:${key}`
       const { events } = store.settings
       if (events) events.dispatchEvent(createEvent(name, detail))
       else if (store.listeners.has(name)) store.relay(createEvent(name, detail))
     })
   }
-  tell(store, key, event, detail)
+  emitGlobally(store, key, event, detail)
 }
 
 /** Queues an event for the `subscribeAll` listeners alone. */
-export function tell(store: Store, key: string, event: Parameters<Tap>[1], detail?: unknown): void {
-  const { taps } = store
-  if (taps.size > 0) store.outbox.push(() => callEach(taps, (tap) => tap(key, event, detail)))
+export function emitGlobally(
+  store: Store,
+  key: string,
+  event: Parameters<GlobalListener>[1],
+  detail?: unknown,
+): void {
+  const { globalListeners } = store
+  if (globalListeners.size > 0)
+    store.deliveries.push(() =>
+      callEach(globalListeners, (listener) => listener(key, event, detail)),
+    )
 }
 
 /** Hands an event to the subscribers. */
@@ -56,5 +64,5 @@ export function reportFailure(store: Store, error: unknown, source: FailureSourc
   const isRepeat = (source.key ?? source.mutation) === undefined && error === store.lastFailure
   if (!onError || isRepeat || (error as Error | undefined)?.name === 'AbortError') return
   if (source.key !== undefined) store.lastFailure = error
-  store.outbox.push(() => onError(error, source))
+  store.deliveries.push(() => onError(error, source))
 }

@@ -10,7 +10,7 @@ export interface Link {
 }
 
 /** How the core reaches the active consumers of a key. */
-export interface Demand {
+export interface Consumers {
   /** The options of the consumer that joined last, as they are now. */
   readonly options: Options | undefined
   /** The key has a new value, which the consumers' tags and polling may depend on. */
@@ -38,7 +38,7 @@ export class Entry implements Link {
   declare cellRef?: { deref(): KeyCell | undefined } | undefined
   /** Strong, and set only while the cell is watched. */
   declare watchedCell?: KeyCell | undefined
-  declare demand?: Demand | undefined
+  declare consumers?: Consumers | undefined
   /** Tells a suspended render that an attempt has failed and another is planned. */
   declare onRetry?: ((request: Request) => unknown) | undefined
   /** The options of a revalidation that waits for the pending mutations. */

@@ -36,7 +36,7 @@ export interface Data extends Box {
   /** For add-ons: the earliest that a value from elsewhere can have been read, if before `updatedAt`. */
   readonly earliest?: number
   /** Found in an injected cache and not yet unwrapped: only `promise` has the value. */
-  readonly foreign?: boolean
+  readonly isWrapped?: boolean
 }
 
 /** The callers' side of a request. A request that replaces another takes it over. */

@@ -1,5 +1,5 @@
 import { untracked } from '@preact/signals-core'
-import type { SubscribeListener, Tap } from '../features/events.js'
+import type { SubscribeListener, GlobalListener } from '../features/events.js'
 import type { Cache, ItemsCacheItem } from '../features/injected-caches.js'
 import type { TabClock } from '../features/tab-clock.js'
 import type { Configuration, ExpirationOptionFunction, FetcherFunction } from '../options.js'
@@ -28,7 +28,7 @@ export interface Store extends Link {
   /** Counts the calls of `clear`. */
   epoch: number
   /** When `invalidate`, `forget` or `clear` last made earlier answers unreliable. */
-  doubtedAt?: number
+  discardedAt?: number
   readonly hooks: HookSets
   /** The last error of a key that `onError` was given. */
   lastFailure?: unknown
@@ -36,9 +36,9 @@ export interface Store extends Link {
   /** How many transactions are open. */
   depth: number
   /** What to deliver when the outermost one ends. */
-  readonly outbox: (() => void)[]
-  /** Signal writes go to the outbox too, because a framework is rendering. */
-  muted?: boolean | undefined
+  readonly deliveries: (() => void)[]
+  /** Signal writes go to the queue of deliveries too, because a framework is rendering. */
+  isDeferring?: boolean | undefined
 
   /** When a key was first used. Making a store must not read the clock: Next.js prerenders that. */
   firstUsedAt?: number
@@ -47,14 +47,14 @@ export interface Store extends Link {
   /** How many entries have a value or an error. */
   occupied: number
   /** How many entries were made or emptied since the last pruning. */
-  litter: number
+  emptyEntries: number
   /** No entry is old enough to evict before this time. */
   sweepAt: number
   /** The work of the last sweep that later activity has yet to pay for. */
   sweepDebt: number
 
   readonly listeners: Map<string, Set<SubscribeListener>>
-  readonly taps: Set<Tap>
+  readonly globalListeners: Set<GlobalListener>
   /** Stands on the target for all subscribers, so Node's warning at eleven listeners never shows. */
   readonly relay: (event: Event) => void
   /** The injected items cache, or else the one that `caches` made, if it has been called. */
@@ -91,13 +91,13 @@ export function createStore(fetcher: FetcherFunction): Store {
     epoch: 0,
     hooks: {},
     depth: 0,
-    outbox: [],
+    deliveries: [],
     occupied: 0,
-    litter: 0,
+    emptyEntries: 0,
     sweepAt: 0,
     sweepDebt: 0,
     listeners: new Map(),
-    taps: new Set(),
+    globalListeners: new Set(),
     relay: (event) => relay(store, event),
     idleCells: [],
     timed: new Map(),
@@ -120,7 +120,7 @@ export function entryOf(store: Store, key: string): Entry {
   if (!entry) {
     entry = new Entry(store, key)
     store.entries.set(key, entry)
-    store.litter++
+    store.emptyEntries++
   }
   return entry
 }

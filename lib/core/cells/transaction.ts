@@ -19,12 +19,12 @@ export function transact<T>(store: Store, action: () => T): T {
         thrown = { value: error }
       }
     })
-    if (store.depth === 1 && !store.muted) {
+    if (store.depth === 1 && !store.isDeferring) {
       for (const hook of store.hooks.settled!) guard(hook, store)
-      // A listener's own writes join the end of the outbox, so all hear events in one order.
-      if (store.outbox.length > 0) {
-        for (const deliver of store.outbox) guard(deliver)
-        store.outbox.length = 0
+      // A listener's own writes join the end of the queue of deliveries, so all hear events in one order.
+      if (store.deliveries.length > 0) {
+        for (const deliver of store.deliveries) guard(deliver)
+        store.deliveries.length = 0
       }
     }
   })
@@ -34,13 +34,13 @@ export function transact<T>(store: Store, action: () => T): T {
 }
 
 /** Runs `action` now, but tells nobody until a microtask later. For use while rendering. */
-export function mute<T>(store: Store, action: () => T): T {
-  const { muted } = store
-  store.muted = true
+export function deferNotifications<T>(store: Store, action: () => T): T {
+  const { isDeferring } = store
+  store.isDeferring = true
   try {
     return action()
   } finally {
-    store.muted = muted
-    if (store.outbox.length > 0) soon(() => transact(store, noop))
+    store.isDeferring = isDeferring
+    if (store.deliveries.length > 0) soon(() => transact(store, noop))
   }
 }

@@ -23,7 +23,11 @@ export type SubscribeListener<T = unknown> = (event: CustomEvent<T>) => unknown
 export type Unsubscriber = () => void
 
 /** Hears every event of an instance. */
-export type Tap = (key: string, event: QueryEvent | 'evicted' | 'cleared', detail: unknown) => void
+export type GlobalListener = (
+  key: string,
+  event: QueryEvent | 'evicted' | 'cleared',
+  detail: unknown,
+) => void
 
 /** Moves the subscriptions from one target to the next. */
 export function retarget(store: Store, from: EventTarget | undefined, to: EventTarget): void {
@@ -34,11 +38,11 @@ export function retarget(store: Store, from: EventTarget | undefined, to: EventT
 }
 
 /** Listens for every event. The listener is wrapped, so that each subscription of it is its own. */
-export function subscribeAll({ taps }: Store, listener: Tap): Unsubscriber {
+export function subscribeAll({ globalListeners }: Store, listener: GlobalListener): Unsubscriber {
   if (!isFunction(listener)) invalid('listener', listener)
-  const own: Tap = (...args) => listener(...args)
-  taps.add(own)
-  return () => taps.delete(own)
+  const own: GlobalListener = (...args) => listener(...args)
+  globalListeners.add(own)
+  return () => globalListeners.delete(own)
 }
 
 /** Listens for one event of one key. */
@@ -53,8 +57,8 @@ export function subscribe(
   const name = `${event}:${key}`
   const request = event === 'refetching' && store.entries.get(key)?.state.request
   // It is told of that request below, so it must not hear the event that is still queued.
-  let deaf = request && store.outbox.length > 0
-  if (deaf) store.outbox.push(() => (deaf = false))
+  let deaf = request && store.deliveries.length > 0
+  if (deaf) store.deliveries.push(() => (deaf = false))
 
   const listeners = store.listeners.get(name) ?? new Set()
   const own: SubscribeListener = (message) => deaf || listener(message)

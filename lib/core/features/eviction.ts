@@ -1,5 +1,5 @@
 import { commit } from '../cells/commit.js'
-import { tell } from '../cells/emit.js'
+import { emitGlobally } from '../cells/emit.js'
 import type { Entry } from '../cells/entry.js'
 import { EMPTY, isBusy } from '../cells/state.js'
 import type { Store } from '../cells/store.js'
@@ -18,7 +18,7 @@ export function orderByUse(store: Store): void {
 }
 
 /** Evicts and prunes what is due, at amortised constant cost. The entry used last is spared. */
-export function tidy(store: Store): void {
+export function evictDue(store: Store): void {
   const { newest, settings } = store
   while (store.occupied > settings.maxEntries && !settings.itemsCache) {
     if (store.newer === newest || store.newer === store) break
@@ -28,12 +28,12 @@ export function tidy(store: Store): void {
   const now = newest ? lastUseOf(newest) : 0
   store.sweepDebt = Math.max(0, store.sweepDebt - SWEEP_CREDIT)
   const due = now >= store.sweepAt && store.sweepDebt === 0
-  if (due || store.litter * 2 > store.entries.size) sweep(store, now)
-  if (due) store.sweepDebt = store.entries.size - store.litter
+  if (due || store.emptyEntries * 2 > store.entries.size) sweep(store, now)
+  if (due) store.sweepDebt = store.entries.size - store.emptyEntries
 }
 
 function isIdle(entry: Entry): boolean {
-  return !entry.watchedCell && !entry.demand && !isBusy(entry.state)
+  return !entry.watchedCell && !entry.consumers && !isBusy(entry.state)
 }
 
 /** An entry that is not idle only leaves the ring: whatever makes it idle touches it again. */
@@ -46,7 +46,7 @@ function evict(entry: Entry): void {
   // A value that a cache of the user's has dropped is not ours to announce.
   if (state.data && !store.settings.itemsCache) {
     store.items?.delete(key)
-    tell(store, key, 'evicted')
+    emitGlobally(store, key, 'evicted')
   }
 }
 
@@ -74,5 +74,5 @@ function sweep(store: Store, now: number): void {
   }
   store.sweepAt = earliest + gcTime
   // Listing the cache's keys is work too, which later activity must pay for first.
-  store.litter = -(cached?.size ?? 0)
+  store.emptyEntries = -(cached?.size ?? 0)
 }

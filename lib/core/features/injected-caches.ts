@@ -62,7 +62,7 @@ function readItem(entry: Entry): Data | undefined {
     expiresAt,
     updatedAt: Date.now(),
     promise: Promise.resolve(cached.item),
-    foreign: true,
+    isWrapped: true,
   }
   entry.adopting = found
   found.promise!.then((value) => {
@@ -71,7 +71,7 @@ function readItem(entry: Entry): Data | undefined {
     entry.adopting = undefined
     // A cache that deserialises gives a new promise, and an equal value, on every read.
     const same = now.data && Object.is(share(now.data.value, value), now.data.value)
-    adopt(entry, { ...adopting, value: same ? now.data!.value : value, foreign: false })
+    adopt(entry, { ...adopting, value: same ? now.data!.value : value, isWrapped: false })
   }, noop)
   return found
 }
@@ -134,7 +134,7 @@ export function connectCaches(store: Store, old: Configuration): void {
     store.readItem = readItem
     for (const entry of store.entries.values()) {
       const data = readItem(entry)
-      if (!data || data.foreign) adopt(entry, undefined)
+      if (!data || data.isWrapped) adopt(entry, undefined)
     }
   }
   if (resolversCache === old.resolversCache) return

@@ -8,7 +8,7 @@ import { share } from '../support/structural-sharing.js'
 import { guard, noop } from '../support/util.js'
 import { isAmount, isString, isStrings } from '../support/validate.js'
 import { expire } from '../writes/invalidate.js'
-import { erase, wipe } from '../writes/remove.js'
+import { clearLocally, forgetLocally } from '../writes/remove.js'
 import { overwrite } from '../writes/write.js'
 import type { QueryEvent, Unsubscriber } from './events.js'
 import {
@@ -134,7 +134,7 @@ function admit(store: Store, clock: TabClock, event: string, envelope: Envelope 
     // it was listening, even if the clock has been set back.
     if (cleared > clock.since || event === 'cleared') {
       recordClear(clock, cleared)
-      void wipe(store)
+      void clearLocally(store)
     }
     clock.cleared = cleared
   }
@@ -159,7 +159,7 @@ function receive(store: Store, clock: TabClock, message: unknown): void {
   if (event === 'forgotten') {
     emit(store, key, event, detail)
     const known = findEntry(store, key)
-    return known && erase(known)
+    return known && forgetLocally(known)
   }
 
   const entry = entryOf(store, key)

@@ -22,14 +22,14 @@ export function read(
   if (signal?.aborted) return quietly(Promise.reject(abortReason(signal)))
   const entry = entryOf(store, key)
   const before = entry.request
-  const promise = ask(entry, options, options?.fresh ?? store.settings.fresh)
+  const promise = readEntry(entry, options, options?.fresh ?? store.settings.fresh)
   const request = entry.request
   if (request && request !== before) request.given = given
   if (!signal) return promise
 
   const outcome = request && outcomeToJoin(request)
   const own = abortable(promise, signal, () => {
-    if (outcome?.promise !== promise || --outcome.callers > 0 || entry.demand) return
+    if (outcome?.promise !== promise || --outcome.callers > 0 || entry.consumers) return
     const now = entry.state.request
     if (now?.outcome !== outcome || now.next) return
     transact(store, () => stop(detach(entry), signal.reason))
@@ -43,7 +43,7 @@ function outcomeToJoin(request: Request): Outcome {
 }
 
 /** Serves the cached value if it will do, and otherwise waits for a request. */
-export function ask(
+export function readEntry(
   entry: Entry,
   options: Options | undefined,
   fresh: boolean | undefined,

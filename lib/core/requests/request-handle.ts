@@ -53,7 +53,7 @@ export class RequestHandle {
   /** An answer from elsewhere will do only if it was asked for after this time. */
   get outdatedUntil(): number {
     if (this.option('fresh')) return this.startedAt
-    return Math.max(this.#request.entry.store.doubtedAt ?? 0, this.cached?.updatedAt ?? 0)
+    return Math.max(this.#request.entry.store.discardedAt ?? 0, this.cached?.updatedAt ?? 0)
   }
 
   /** An option, or else the instance's setting of that name. */

@@ -6,11 +6,11 @@ const BACKGROUND_RETRIES = 10
 /** Whether a retry would serve anyone. A revalidation that nobody ever waited for gets a few. */
 export function isAwaited({ entry, outcome, next, abandoned }: Request, failures: number): boolean {
   const callers = outcome.callers - (outcome.refetches ?? 0) + (next?.callers ?? 0)
-  return !!entry.demand || callers > 0 || (!abandoned && failures <= BACKGROUND_RETRIES)
+  return !!entry.consumers || callers > 0 || (!abandoned && failures <= BACKGROUND_RETRIES)
 }
 
 /** The options for a further attempt: a render may have given the consumer a fetcher with a new token. */
 export function latestOptions({ entry, options, given }: Request): Options | undefined {
-  const latest = entry.demand?.options
+  const latest = entry.consumers?.options
   return latest ? merge(latest, given) : options
 }

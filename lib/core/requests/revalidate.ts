@@ -39,7 +39,7 @@ export function resumeRevalidation(entry: Entry): void {
   const { postponed } = entry
   if (!postponed || entry.state.mutations.length > 0) return
   entry.postponed = undefined
-  void revalidate(entry, entry.demand?.options ?? postponed)
+  void revalidate(entry, entry.consumers?.options ?? postponed)
 }
 
 /**

@@ -40,7 +40,9 @@ function wakeAll(reconnected: boolean): void {
 }
 
 function connectToPage(): () => void {
-  const { window = globalThis, document } = globalThis
+  // A worker has no window, but hears `online` too.
+  const window = globalThis.window ?? globalThis
+  const { document } = globalThis
   const onEvent = ({ type }: Event): void => wakeAll(type === 'online')
   const toggle = (method: 'addEventListener' | 'removeEventListener'): void => {
     window[method]?.('focus', onEvent)

@@ -65,7 +65,7 @@ function run(entry: Entry, mutation: Mutation): unknown {
     if (isThenable(result)) mutation.base = { value: previous }
     return result
   }
-  if (!data?.foreign) return call(data?.value)
+  if (!data?.isWrapped) return call(data?.value)
   // While the cache's promise is unwrapped, a write may end the adoption, or a `clear` the mutation.
   return data
     .promise!.catch(noop)

@@ -1,5 +1,5 @@
 import { commit } from '../cells/commit.js'
-import { announce, emit, tell } from '../cells/emit.js'
+import { announce, emit, emitGlobally } from '../cells/emit.js'
 import type { Entry } from '../cells/entry.js'
 import { commitRemoval } from '../cells/save.js'
 import { EMPTY } from '../cells/state.js'
@@ -10,7 +10,7 @@ import { detach, stop } from '../requests/request.js'
 import { abortReason } from '../support/abort.js'
 import { guard, noop, rejectQuietly } from '../support/util.js'
 import { isExplicit } from '../support/validate.js'
-import { doubt, select, type Selector } from './selectors.js'
+import { select, selectToDiscard, type Selector } from './selectors.js'
 
 /** The `abort` method. */
 export function abort(store: Store, selector?: Selector, reason?: unknown): void {
@@ -28,41 +28,41 @@ export function abort(store: Store, selector?: Selector, reason?: unknown): void
 export function forget(store: Store, selector?: Selector): Promise<void> {
   const unwrapping: Promise<void>[] = []
   transact(store, () => {
-    for (const key of doubt(store, 'forgotten', selector)) {
+    for (const key of selectToDiscard(store, 'forgotten', selector)) {
       const entry = findEntry(store, key)
       const data = entry && lookup(entry)
-      if (data?.foreign) {
+      if (data?.isWrapped) {
         // Listeners are given the old value, so they must wait until it is unwrapped. Hooks must not.
         store.hooks.changed?.forEach((hook) => hook(store, key, 'forgotten'))
         const tellOf = (value: unknown): void =>
           transact(store, () => emit(store, key, 'forgotten', value))
         unwrapping.push(data.promise!.catch(noop).then(tellOf))
       } else if (data || isExplicit(selector)) announce(store, key, 'forgotten', data?.value)
-      if (entry) erase(entry)
+      if (entry) forgetLocally(entry)
     }
   })
   return unwrapping.length > 0 ? Promise.all(unwrapping).then(noop) : Promise.resolve()
 }
 
 /** Drops one key's value and error in this tab. What is pending goes on. */
-export function erase(entry: Entry): void {
+export function forgetLocally(entry: Entry): void {
   commitRemoval(entry)
   if (!entry.state.request) retag(entry, undefined)
-  entry.demand?.emptied(false)
+  entry.consumers?.emptied(false)
 }
 
 /** The `clear` method. */
 export function clear(store: Store): Promise<void> {
   store.hooks.changed?.forEach((hook) => hook(store, '', 'cleared'))
-  return wipe(store)
+  return clearLocally(store)
 }
 
 /** Clears this tab. Resolves when the add-ons have cleared what they keep. */
-export function wipe(store: Store): Promise<void> {
+export function clearLocally(store: Store): Promise<void> {
   const cleaning: unknown[] = []
   transact(store, () => {
     store.epoch++
-    store.doubtedAt = Date.now()
+    store.discardedAt = Date.now()
     // All state goes before any user code runs, so that none of it sees a half-cleared cache.
     const before = [...store.entries.values()].map((entry) => [entry, entry.state] as const)
     for (const [entry] of before) {
@@ -81,8 +81,8 @@ export function wipe(store: Store): Promise<void> {
         if (!mutation.started) rejectQuietly(mutation, abortReason())
       }
     }
-    tell(store, '', 'cleared')
-    for (const [entry] of before) entry.demand?.emptied(true)
+    emitGlobally(store, '', 'cleared')
+    for (const [entry] of before) entry.consumers?.emptied(true)
   })
   return Promise.all(cleaning).then(noop)
 }

@@ -19,13 +19,13 @@ export function keysIn(keys: AnyKey | readonly AnyKey[]): string[] {
 }
 
 /** As `select`, for a forget or an invalidation, which add-ons apply to what they keep too. */
-export function doubt(
+export function selectToDiscard(
   store: Store,
   event: 'forgotten' | 'invalidated',
   selector: Selector | undefined,
 ): string[] {
   const keys = select(store, selector)
-  store.doubtedAt = Date.now()
+  store.discardedAt = Date.now()
   store.hooks.selected?.forEach((hook) => hook(event, selector))
   return keys
 }
@@ -63,8 +63,8 @@ export function select(store: Store, selector?: Selector): string[] {
   const { tags } = Object(selector) as { tags?: readonly string[] }
   const tagged = tags?.flatMap((tag) => [...(store.tagged.get(tag) ?? [])])
   const keys = new Set(tags ? [] : store.items?.keys())
-  for (const { key, state, demand } of tagged ?? store.entries.values()) {
-    if (state.data || state.failure || isBusy(state) || demand) keys.add(key)
+  for (const { key, state, consumers } of tagged ?? store.entries.values()) {
+    if (state.data || state.failure || isBusy(state) || consumers) keys.add(key)
   }
   return [...keys].filter((key) => tags || matches(key))
 }

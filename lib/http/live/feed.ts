@@ -137,7 +137,7 @@ export class Feed implements ConnectionListener {
         const found = confirmedData(query, key)
         const { request, state, isActive } = inspect(query, key)
         const { data: current, failure } = state
-        const blocker = request?.promise ?? (found?.foreign ? found.promise : undefined)
+        const blocker = request?.promise ?? (found?.isWrapped ? found.promise : undefined)
         if (options.reduce && blocker) return this.drainAfter(blocker)
 
         const { data, event } = this.waiting.shift()!

@@ -1,7 +1,7 @@
 import { useContext, useMemo, useState, useSyncExternalStore, type ReactNode } from 'react'
 import { EMPTY, type State } from '../../core/cells/state.js'
 import { storeOf, type Store } from '../../core/cells/store.js'
-import { mute } from '../../core/cells/transaction.js'
+import { deferNotifications } from '../../core/cells/transaction.js'
 import type { Query } from '../../core/query.js'
 import { noop } from '../../core/support/util.js'
 import { arrivalOnServer, type Arrival } from '../../ssr/arrival.js'
@@ -39,7 +39,7 @@ function apply(query: Query, state: DehydratedState, inPage: boolean): void {
   if (inPage) keepForHydration(query, state, true)
   // A state from before `clear` may be a signed-out user's.
   if (inPage ? store.epoch > 0 : arrival.earliest < receiver.clearedAt) return
-  mute(store, () => {
+  deferNotifications(store, () => {
     receiver.take(state, arrival)
     receivePending(query, state, date)
   })

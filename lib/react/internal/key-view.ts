@@ -141,6 +141,6 @@ export class KeyView {
    */
   protected skipFailure(failure: Box | undefined): void {
     if (!failure || isBackingOff(this.cell!.entry, ALLOWED_RETRIES)) return
-    if (!this.cell!.entry.demand || thrownFailures.has(failure)) this.oldFailure = failure
+    if (!this.cell!.entry.consumers || thrownFailures.has(failure)) this.oldFailure = failure
   }
 }

@@ -1,6 +1,6 @@
 import { computed, type ReadonlySignal } from '@preact/signals-core'
 import { visible, type Box, type Data, type State } from '../../core/cells/state.js'
-import { mute } from '../../core/cells/transaction.js'
+import { deferNotifications } from '../../core/cells/transaction.js'
 import { read } from '../../core/requests/read.js'
 import { quietly } from '../../core/support/util.js'
 import type { PagesOwner, Shown as Pages } from '../../signals/pages/page-chain.js'
@@ -87,7 +87,10 @@ export class ListView extends KeyView {
   }
 
   #createList(): { pages: PageList; state: ReadonlySignal<ListState> } {
-    const pages = mute(this.store, () => new PageList(this.cell!, this as this & PagesOwner, true))
+    const pages = deferNotifications(
+      this.store,
+      () => new PageList(this.cell!, this as this & PagesOwner, true),
+    )
     const { chain } = pages
     this.#listEpoch = this.epoch
     this.skipFailure(chain.failure.peek())

@@ -1,11 +1,11 @@
 import { effect, untracked } from '@preact/signals-core'
 import type { TransitionStartFunction } from 'react'
 import { serverStateOf } from '../../core/cells/hooks.js'
-import { mute } from '../../core/cells/transaction.js'
+import { deferNotifications } from '../../core/cells/transaction.js'
 import { revalidate } from '../../core/requests/revalidate.js'
 import { noop, soon } from '../../core/support/util.js'
 import { createActions, type QueryActions } from '../../signals/consumers/actions.js'
-import { activate, type KeyDemand } from '../../signals/consumers/key-consumers.js'
+import { activate, type KeyConsumers } from '../../signals/consumers/key-consumers.js'
 import type { Shown } from '../../signals/views/shown.js'
 import type { HookOptions } from '../context.js'
 import { countRetry, isBackingOff } from './backoff.js'
@@ -58,7 +58,7 @@ export class Subscriber<View extends KeyView = KeyView> {
   #isAnswered = false
   #isSubscribed = false
   #notify: (() => void) | undefined
-  #demand: KeyDemand | undefined
+  #consumers: KeyConsumers | undefined
   #stopClock: (() => void) | undefined
   #startTransition: TransitionStartFunction | undefined
   #endTransition: (() => void) | undefined
@@ -89,8 +89,8 @@ export class Subscriber<View extends KeyView = KeyView> {
     return () => {
       stopWatching()
       this.#stopClock?.()
-      this.#demand?.leave(view)
-      this.#demand = this.#stopClock = undefined
+      this.#consumers?.leave(view)
+      this.#consumers = this.#stopClock = undefined
       this.#isSubscribed = false
       this.#syncTransition()
       // StrictMode subscribes again at once, which is no new mount. `<Activity>` does so later.
@@ -172,7 +172,9 @@ export class Subscriber<View extends KeyView = KeyView> {
       if (store.epoch) view.epoch = -1
     }
     if (!view.isReady) {
-      const load = mute(store, () => loadsOf(store).acquire(cell!, options, view.wasCleared))
+      const load = deferNotifications(store, () =>
+        loadsOf(store).acquire(cell!, options, view.wasCleared),
+      )
       this.load = load
       if (load) this.hasWaited = true
       if (load && !this.#isSubscribed) this.#isAnswered = true
@@ -198,8 +200,8 @@ export class Subscriber<View extends KeyView = KeyView> {
     const { view, load } = this
     const last = view.options
     view.options = options
-    if (options.refetchInterval !== last.refetchInterval) this.#demand?.schedule()
-    if (options.tags !== last.tags) this.#demand?.tag(options)
+    if (options.refetchInterval !== last.refetchInterval) this.#consumers?.schedule()
+    if (options.tags !== last.tags) this.#consumers?.tag(options)
     this.isVisible = true
     const isMount = !this.#committed
     this.#committed = snapshot
@@ -262,13 +264,13 @@ export class Subscriber<View extends KeyView = KeyView> {
     const { view } = this
     const { entry } = view.cell!
     const { data, failure } = entry.state
-    this.#demand = activate(entry, view)
+    this.#consumers = activate(entry, view)
     // A render in a hidden `<Activity>` may have got its answer long before it is shown.
     if (this.#isAnswered && !this.load?.isAbandoned && !data?.invalidated) return
     const isSkipped = failure && failure === view.oldFailure
     if (!isSkipped && isBackingOff(entry, ALLOWED_RETRIES)) return
     // A suspending hook has dealt with `fresh` while rendering.
-    void this.#demand.load(view.options, view.mode === 'load' ? undefined : false)
+    void this.#consumers.load(view.options, view.mode === 'load' ? undefined : false)
     if (isSkipped) void revalidate(entry, view.options)
     countRetry(entry)
   }
@@ -306,7 +308,7 @@ export class Subscriber<View extends KeyView = KeyView> {
   #syncTransition(): void {
     if (!this.#startTransition && !this.#endTransition) return
     const { isRefetching, isMutating } = this.view.read()
-    if (!this.#demand || !(isRefetching || isMutating)) {
+    if (!this.#consumers || !(isRefetching || isMutating)) {
       this.#endTransition?.()
       this.#endTransition = undefined
     } else if (!this.#endTransition) {

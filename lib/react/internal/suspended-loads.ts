@@ -2,7 +2,7 @@ import type { KeyCell } from '../../core/cells/cell.js'
 import { isExpired, type Box, type Outcome, type Request } from '../../core/cells/state.js'
 import { lookup, type Store } from '../../core/cells/store.js'
 import type { Options } from '../../core/options.js'
-import { ask } from '../../core/requests/read.js'
+import { readEntry } from '../../core/requests/read.js'
 import { hasUser } from '../../core/support/environment.js'
 import { backgroundTimer, defer, noop, soon, type Timer } from '../../core/support/util.js'
 import { countRetry, isBackingOff } from './backoff.js'
@@ -81,7 +81,7 @@ export class SuspendedLoads {
     const fresh = !lenient && (options.fresh ?? store.settings.fresh)
     const stale = lenient || (options.stale ?? store.settings.stale)
     const data = lookup(entry)
-    if (data && !data.foreign && !fresh && (stale || !isExpired(data))) return undefined
+    if (data && !data.isWrapped && !fresh && (stale || !isExpired(data))) return undefined
 
     // React has been idle since these failed, so this render is a new attempt, such as a reset.
     const isReset = known?.failure && !known.isUnseen
@@ -121,7 +121,7 @@ export class SuspendedLoads {
     const { store, key } = entry
     const startedAt = performance.now()
     const unpin = cell.source.subscribe(noop)
-    const answer = ask(entry, options, fresh)
+    const answer = readEntry(entry, options, fresh)
     countRetry(entry)
 
     let wakeUp = defer<void>()

@@ -6,7 +6,7 @@ import type { Entry } from '../../core/cells/entry.js'
 import { addHooks } from '../../core/cells/hooks.js'
 import type { State } from '../../core/cells/state.js'
 import { storeOf, type Store } from '../../core/cells/store.js'
-import { mute, transact } from '../../core/cells/transaction.js'
+import { deferNotifications, transact } from '../../core/cells/transaction.js'
 import { clockTime } from '../../core/features/tab-clock.js'
 import type { Query } from '../../core/query.js'
 import { refuse } from '../../core/support/refuse.js'
@@ -79,7 +79,9 @@ function register(
     transact(store, () => records.apply({ ...edit, time }))
   })
   // A component may be calling this as it renders, so other components are told a moment later.
-  mute(store, () => transact(store, () => mergeCachedValues(store, registry, registered)))
+  deferNotifications(store, () =>
+    transact(store, () => mergeCachedValues(store, registry, registered)),
+  )
   return registered
 }
 

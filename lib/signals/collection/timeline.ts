@@ -62,7 +62,7 @@ export class Timeline {
     const running = mutations.find(({ update }) => update)
     if (running && !next.mutations.includes(running)) {
       this.ended = { entry, start: this.starts.get(running)! }
-      this.store.outbox.push(() => (this.ended = undefined))
+      this.store.deliveries.push(() => (this.ended = undefined))
     }
     return next.data && next.data !== data ? this.recencyOf(entry, next.data) : undefined
   }

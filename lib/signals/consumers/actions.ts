@@ -40,7 +40,7 @@ export function createActions(
         onKey((key) => {
           const promise = read(store, key, { ...merged, fresh: true }, options ?? {})
           const entry = store.entries.get(key)
-          const outcome = entry?.demand && entry.request?.outcome
+          const outcome = entry?.consumers && entry.request?.outcome
           if (outcome) outcome.refetches = (outcome.refetches ?? 0) + 1
           return promise
         }),

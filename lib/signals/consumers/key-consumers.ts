@@ -1,12 +1,12 @@
 import { signal, type Signal } from '@preact/signals-core'
-import type { Demand, Entry } from '../../core/cells/entry.js'
+import type { Consumers, Entry } from '../../core/cells/entry.js'
 import { isExpired } from '../../core/cells/state.js'
 import { lookup } from '../../core/cells/store.js'
 import { addTags } from '../../core/cells/tags.js'
 import { transact } from '../../core/cells/transaction.js'
 import { touch } from '../../core/cells/usage.js'
 import type { ConsumerOptions } from '../../core/options.js'
-import { ask } from '../../core/requests/read.js'
+import { readEntry } from '../../core/requests/read.js'
 import { revalidate } from '../../core/requests/revalidate.js'
 import {
   hasUser,
@@ -17,22 +17,22 @@ import {
 } from '../../core/support/environment.js'
 import { guard, isFunction, MAX_DELAY, noop, soon, type Timer } from '../../core/support/util.js'
 import { isAmount } from '../../core/support/validate.js'
-import { excluding, including, membersOf, type Few } from './small-set.js'
+import { excluding, including, membersOf, type SmallSet } from './small-set.js'
 
 const DEFAULT_FOCUS_INTERVAL = 5000
 
 /** One active user of a key. */
 export interface Consumer {
-  /** Its latest options. After changing `refetchInterval`, call `schedule` on its demand. */
+  /** Its latest options. After changing `refetchInterval`, call `schedule` on its consumers. */
   readonly options: ConsumerOptions
   /** Takes over background fetches, for a consumer that must order them, as a list of pages does. */
-  readonly refresh?: Demand['refresh']
+  readonly refresh?: Consumers['refresh']
 }
 
 /** All the active consumers of one key, so that each job is done once for them all. */
-export class KeyDemand implements Demand, EnvironmentListener {
+export class KeyConsumers implements Consumers, EnvironmentListener {
   readonly #entry: Entry
-  #consumers: Few<Consumer>
+  #consumers: SmallSet<Consumer>
   #focusSignal: Signal<number> | undefined
   #pollEvery = Infinity
   #pollTimer: Timer | undefined
@@ -102,7 +102,7 @@ export class KeyDemand implements Demand, EnvironmentListener {
     clearInterval(this.#pollTimer)
     this.#pollEvery = Infinity
     unwatchEnvironment(this)
-    this.#entry.demand = undefined
+    this.#entry.consumers = undefined
     const { request } = this.#entry
     if (request) request.abandoned = true
     touch(this.#entry)
@@ -122,9 +122,9 @@ export class KeyDemand implements Demand, EnvironmentListener {
       this.#renewed = true
       soon(() => (this.#renewed = false))
     }
-    const promise = ask(entry, options, renew)
+    const promise = readEntry(entry, options, renew)
     const outcome = entry.request?.next ?? entry.request?.outcome
-    // A consumer waits only while it is active, which `entry.demand` already tells.
+    // A consumer waits only while it is active, which `entry.consumers` already tells.
     if (outcome?.promise === promise) outcome.callers--
     else if (entry.adopting) return promise.catch(noop)
     return undefined
@@ -231,9 +231,9 @@ export function focusPauseOf({
   return refetchOnFocus ? focusInterval : Infinity
 }
 
-/** Makes `consumer` active on a key, and returns the key's demand, which it must `leave` later. */
-export function activate(entry: Entry, consumer: Consumer): KeyDemand {
-  const demand = (entry.demand ??= new KeyDemand(entry)) as KeyDemand
-  demand.join(consumer)
-  return demand
+/** Makes `consumer` active on a key, and returns the key's consumers, which it must `leave` later. */
+export function activate(entry: Entry, consumer: Consumer): KeyConsumers {
+  const consumers = (entry.consumers ??= new KeyConsumers(entry)) as KeyConsumers
+  consumers.join(consumer)
+  return consumers
 }

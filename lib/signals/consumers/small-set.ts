@@ -2,24 +2,24 @@
  * A set of objects that, with one member, is just that member. Most keys have one reader, and a
  * `Set` for each is felt in a list of thousands of rows.
  */
-export type Few<T extends object> = T | Set<T> | undefined
+export type SmallSet<T extends object> = T | Set<T> | undefined
 
 /** The set with `member` added. */
-export function including<T extends object>(few: Few<T>, member: T): Few<T> {
-  return few ? (few instanceof Set ? few : new Set([few])).add(member) : member
+export function including<T extends object>(set: SmallSet<T>, member: T): SmallSet<T> {
+  return set ? (set instanceof Set ? set : new Set([set])).add(member) : member
 }
 
 /** The set with `member` removed: `undefined` if that empties it. */
-export function excluding<T extends object>(few: Few<T>, member: T): Few<T> {
-  return (few instanceof Set ? few.delete(member) && !few.size : few === member) ? undefined : few
+export function excluding<T extends object>(set: SmallSet<T>, member: T): SmallSet<T> {
+  return (set instanceof Set ? set.delete(member) && !set.size : set === member) ? undefined : set
 }
 
 /** How many members there are. */
-export function sizeOf(few: Few<object>): number {
-  return few instanceof Set ? few.size : few ? 1 : 0
+export function sizeOf(set: SmallSet<object>): number {
+  return set instanceof Set ? set.size : set ? 1 : 0
 }
 
 /** A copy of the members, in the order in which they were added. */
-export function membersOf<T extends object>(few: Few<T>): T[] {
-  return few instanceof Set ? [...few] : few ? [few] : []
+export function membersOf<T extends object>(set: SmallSet<T>): T[] {
+  return set instanceof Set ? [...set] : set ? [set] : []
 }

@@ -29,7 +29,7 @@ class BusyKeys {
     addHooks(store, {
       committed: (entry, previous) => {
         if (!this.count(entry, previous)) return
-        if (store.muted) store.outbox.push(notify)
+        if (store.isDeferring) store.deliveries.push(notify)
         else notify()
       },
     })

@@ -2,7 +2,7 @@ import { computed, signal, type ReadonlySignal, type Signal } from '@preact/sign
 import { cellOf, type KeyCell } from '../../core/cells/cell.js'
 import type { Box } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
-import { activate, type Consumer, type KeyDemand } from '../consumers/key-consumers.js'
+import { activate, type Consumer, type KeyConsumers } from '../consumers/key-consumers.js'
 import {
   firstAddress,
   neighbour,
@@ -216,15 +216,15 @@ export class PageChain implements SlotHost {
       },
       refresh: (replace) => loader.refresh(slot, replace),
     }
-    const demand = activate(slot.entry, consumer)
+    const consumers = activate(slot.entry, consumer)
     // `focusInterval` holds for the whole list, pages that are new to it included.
-    const { focusedAt } = (this.first.entry.demand ?? demand) as KeyDemand
-    demand.focusedAt.value = Math.max(demand.focusedAt.peek(), focusedAt.peek())
+    const { focusedAt } = (this.first.entry.consumers ?? consumers) as KeyConsumers
+    consumers.focusedAt.value = Math.max(consumers.focusedAt.peek(), focusedAt.peek())
     const unsubscribe = slot.cell.source.subscribe(() => loader.changed(slot))
     slot.leave = () => {
       slot.leave = undefined
       unsubscribe()
-      demand.leave(consumer)
+      consumers.leave(consumer)
     }
   }
 }

@@ -2,7 +2,7 @@ import { signal, type Signal } from '@preact/signals-core'
 import { isExpired, type Box, type Data } from '../../core/cells/state.js'
 import { lookup } from '../../core/cells/store.js'
 import { start } from '../../core/requests/fetch.js'
-import { ask } from '../../core/requests/read.js'
+import { readEntry } from '../../core/requests/read.js'
 import { abortReason } from '../../core/support/abort.js'
 import { defer, noop, type Deferred } from '../../core/support/util.js'
 import { isOlder } from './answers.js'
@@ -150,7 +150,7 @@ export class PageLoad {
     this.awaited.value = slot
     // Items may have moved between two pages since the older of them was read.
     const isTooOld = (data: Data | undefined): boolean =>
-      !!data && !data.foreign && !!adjacent?.loaded && isOlder(data, adjacent.loaded)
+      !!data && !data.isWrapped && !!adjacent?.loaded && isOlder(data, adjacent.loaded)
     const cached = lookup(slot.entry)
     let answer = await this.read(slot, isTooOld(cached) ? undefined : cached)
     // Storage may have answered in place of the server.
@@ -174,7 +174,7 @@ export class PageLoad {
     if (cached && !this.fetchesAll) {
       const takesStale = options.stale ?? chain.store.settings.stale
       if (!isExpired(cached) || (takesStale && !this.isFor('catchUp'))) {
-        const promise = ask(entry, options, false)
+        const promise = readEntry(entry, options, false)
         slot.revalidation = entry.state.request?.outcome.promise
         return promise
       }

@@ -48,7 +48,7 @@ export function recallPages(first: Entry, options: PagesOptions): RecalledPage[]
       const entry = findEntry(store, address.key)
       const data = entry && lookup(entry)
       const baseline = entry && memory.baselines.get(entry)
-      if (!data || !baseline || data.foreign || (!stale && isExpired(data))) break
+      if (!data || !baseline || data.isWrapped || (!stale && isExpired(data))) break
       // The last list may have had other functions, and may have grown at either end.
       const follows =
         pages.length === 0 ||
