@@ -2,17 +2,13 @@
 import { posix, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
-const ADD_ONS_USE_EXTENSION_ONLY = true
-
 /** The core's folders, lowest first. Its top-level files stand above them all. */
 const CORE = ['support', 'cells', 'requests', 'writes', 'features', 'definitions']
 /** Top-level files that stand with `support`, so that all of the core may import them. */
 const LEAVES = ['options', 'query-key']
 
 const binding = ['core/', 'signals/']
-const addOn = ADD_ONS_USE_EXTENSION_ONLY
-  ? ['core/extension.js', 'core/index.js', 'core/support/']
-  : ['core/']
+const addOn = ['core/extension.js', 'core/index.js', 'core/support/']
 
 /** What each folder of lib/ may import besides itself: `paths` in lib/, and `packages`. */
 const LAYERS = {
