@@ -32,6 +32,8 @@ export interface Store extends Link {
   readonly hooks: HookSets
   /** The last error of a key that `onError` was given. */
   lastFailure?: unknown
+  /** The call whose edits are being stored. All are made from the values as they were before it. */
+  confirming?: object | undefined
 
   /** How many transactions are open. */
   depth: number

@@ -79,14 +79,17 @@ export class OptimisticEdits {
   confirm(call: EditingCall, more: readonly Edit[]): void {
     const moreByEntry = this.editsByEntry(more)
     const entries = new Set([...call.entries, ...moreByEntry.keys()])
+    // Storing one key can change another, through a collection, and that must not be edited twice.
+    const before = new Map([...entries].map((entry) => [entry, entry.state.data]))
     this.unlist(call)
-    for (const entry of entries) {
+    this.store.confirming = call
+    for (const [entry, base] of before) {
       const edits = this.byEntry.get(entry) ?? new KeyEdits()
       const { data, request } = entry.state
       let isIncomplete = false
       if (data) {
         const own = moreByEntry.get(entry) ?? []
-        const value = edits.confirm(call, data.value, own, () => (isIncomplete = true))
+        const value = edits.confirm(call, (base ?? data).value, own, () => (isIncomplete = true))
         // With no other edits left, the parts that are on screen already keep their identity.
         saveEdit(
           entry,
@@ -103,6 +106,7 @@ export class OptimisticEdits {
       }
       resumeRevalidation(entry)
     }
+    this.store.confirming = undefined
   }
 
   /** The keys with a value or a request that some edits match. `selected` remembers the matches. */

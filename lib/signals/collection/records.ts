@@ -38,6 +38,8 @@ export class Records {
   readonly byId: Map<string, StoredRecord> = new Map()
   /** The ids of the records in each key's value. */
   private readonly held = new Map<Entry, Set<string>>()
+  /** For a mutation's call that is being stored: the records that it has changed, as they were. */
+  private readonly originals = new WeakMap<object, Map<string, Fields>>()
   private readonly registry: Registry
   private readonly rules: Rules
   private readonly editLog: EditLog
@@ -65,7 +67,11 @@ export class Records {
     const found = new Map<string, Fields>()
     /** The `no-store` records that this answer gives in full, and allows to be stored. */
     const storable = new Set<string>()
-    const merged = this.rules.pick(entry.key, given, (record, id) => {
+    const { confirming } = entry.store
+    const originals = confirming && (this.originals.get(confirming) ?? new Map<string, Fields>())
+    if (originals) this.originals.set(confirming, originals)
+    const merged = this.rules.pick(entry.key, given, (incoming, id) => {
+      const record = rebase(incoming, originals?.get(id), this.byId.get(id)?.value)
       recency.outdated ||= (this.editLog.get(id)?.editedAt ?? 0) > recency.knownUntil
       const value = found.get(id) ?? this.reconcile(record, id, recency)
       if (value) found.set(id, value)
@@ -92,6 +98,7 @@ export class Records {
       stored.noStore ||= noStore
       for (const holder of stored.holders) affected.add(holder)
       replaced.push(stored.value)
+      if (!originals?.has(id)) originals?.set(id, stored.value)
       stored.value = value
     }
     const previous = this.held.has(entry) ? entry.state.data?.value : undefined
@@ -208,4 +215,13 @@ export class Records {
       if (stored) stored.time = Math.max(stored.time, editedAt)
     }
   }
+}
+
+/** `current` with the fields in which `edited` differs from `original`, so that both edits hold. */
+function rebase(edited: Fields, original: Fields | undefined, current: Fields | undefined): Fields {
+  if (!original || !current) return edited
+  const changes = Object.entries(share(original, edited) as Fields).filter(
+    ([name, value]) => !Object.is(value, original[name]),
+  )
+  return changes.length > 0 ? { ...current, ...Object.fromEntries(changes) } : current
 }
