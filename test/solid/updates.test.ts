@@ -64,6 +64,16 @@ test('a memo has an awaited answer, even one that makes a child load', async () 
   expect([copy(), await app.text(), app.fallbacks]).toEqual(['y', 'y+', 0])
 })
 
+test("with Solid's start function, the old page stays even where a memo reads it", async () => {
+  const { query, mount } = setUp(fixture)
+  query.hydrate('a', 'x', forever)
+  query.hydrate('x', 'X', forever)
+  const app = mount({ detail: true, options: { transition: fixture.solid.startTransition } })
+  owned(() => createMemo(app.value))
+  await app.mutate('y')
+  expect([await app.text(), app.fallbacks]).toEqual(['x+X', 0])
+})
+
 function mountRows(props) {
   const { query, mount, calls } = setUp({ ...fixture, mount: fixture.mountRows })
   query.hydrate('rows', ['x'], forever)
