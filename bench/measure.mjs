@@ -17,7 +17,7 @@ function bundle(suite, library, options) {
     stdin: { contents, resolveDir: here },
     bundle: true,
     format: 'esm',
-    define: { 'process.env.NODE_ENV': '"production"' },
+    define: { 'process.env.NODE_ENV': '"production"', __VUE_PROD_DEVTOOLS__: 'false' },
     external: ['node:*'],
     logLevel: 'error',
     ...options,

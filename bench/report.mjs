@@ -10,6 +10,27 @@ export const LIBRARIES = {
   floor: 'Map of signals',
 }
 
+/** The suites that update rows in Chromium through a binding, and the lead wanted over each peer. */
+export const FRAMEWORKS = {
+  preact: {
+    label: 'Preact',
+    libraries: { cellquery: 'cellquery', tanstack: 'TanStack Query', floor: 'Map of signals' },
+    packages: ['preact', '@preact/signals', '@tanstack/preact-query'],
+    target: 10,
+  },
+  vue: {
+    label: 'Vue',
+    libraries: {
+      cellquery: 'cellquery',
+      tanstack: 'TanStack Query',
+      colada: 'Pinia Colada',
+      floor: 'Map of refs',
+    },
+    packages: ['vue', '@tanstack/vue-query', '@pinia/colada'],
+    target: 3,
+  },
+}
+
 /** Label, suite, figure, unit, and the peer and ratio of the target. */
 const ROWS = [
   ['Read a fresh key', 'cache', 'read', 'µs', 'tanstack', 15],
@@ -57,13 +78,36 @@ function setting(results) {
     const manifest = new URL(`../node_modules/${name}/package.json`, import.meta.url)
     return `${name} ${JSON.parse(readFileSync(manifest, 'utf8')).version}`
   }
-  const packages = ['react', '@tanstack/react-query', 'swr', '@nanostores/query'].map(version)
-  const browser = results.chromium ? [`Chromium ${Object.values(results.chromium)[0].version}`] : []
+  const suites = Object.keys(results)
+  const names = (suite) =>
+    FRAMEWORKS[suite]?.packages ?? ['react', '@tanstack/react-query', 'swr', '@nanostores/query']
+  const packages = [...new Set(suites.flatMap(names))].map(version)
+  const inBrowser = suites
+    .flatMap((suite) => Object.values(results[suite]))
+    .find((one) => one.version)
+  const browser = inBrowser ? [`Chromium ${inBrowser.version}`] : []
   const software = [`Node ${process.versions.node}`, ...browser, ...packages].join(', ')
   return `Measured on ${cpus().length} cores of ${cpus()[0].model.trim()}, with ${software}.`
 }
 
+function frameworkRows(results) {
+  return Object.entries(FRAMEWORKS).flatMap(([suite, { label, libraries, target }]) =>
+    Object.entries(results[suite] ?? {}).map(([name, { mount, update }]) => {
+      const isPeer = name !== 'cellquery' && name !== 'floor'
+      const ratio = isPeer && update / results[suite].cellquery?.update
+      return [
+        `${label}: ${libraries[name]}`,
+        `${number(mount)} ms`,
+        `${number(update)} ms`,
+        ratio ? `${number(ratio)}x` : '',
+        ratio ? `${target}x, ${ratio >= target ? 'met' : '**missed**'}` : '',
+      ]
+    }),
+  )
+}
+
 export function tables(results) {
+  const frameworks = frameworkRows(results)
   const peers = rowsOf(results).map(({ label, unit, peer, target, of, ratio }) => [
     label,
     ...Object.keys(LIBRARIES).map((name) => (of(name) ? `${number(of(name))} ${unit}` : '')),
@@ -79,6 +123,11 @@ export function tables(results) {
   return [
     peers.length > 0 &&
       table(['Lower is better', ...Object.values(LIBRARIES), 'Lead', 'Target'], peers),
+    frameworks.length > 0 &&
+      table(
+        ['2,000 rows, Chromium', 'Mount', 'Update', "cellquery's lead in updating", 'Target'],
+        frameworks,
+      ),
     scale.length > 0 &&
       table(['Per operation', '10,000 keys', '100,000 keys', 'Growth', 'Target'], scale),
     setting(results),

@@ -1,16 +1,16 @@
-// Usage: node bench/run.mjs [--suites cache,scale,react,chromium] [--libraries a,b] [--write]
+// Usage: node bench/run.mjs [--suites cache,scale,react,chromium,preact,vue] [--libraries a,b]
+//   [--passes 5] [--write]
 import { readFileSync, writeFileSync } from 'node:fs'
 import { parseArgs } from 'node:util'
 import { inChromium, inNode } from './measure.mjs'
-import { chart, LIBRARIES, tables } from './report.mjs'
+import { chart, FRAMEWORKS, LIBRARIES, tables } from './report.mjs'
 import { medians } from './sample.mjs'
-
-const PASSES = 5
 
 const { values } = parseArgs({
   options: {
     suites: { type: 'string' },
     libraries: { type: 'string' },
+    passes: { type: 'string', default: '5' },
     write: { type: 'boolean' },
   },
 })
@@ -23,16 +23,30 @@ function choose(given, all) {
   return chosen
 }
 
-const libraries = choose(values.libraries, Object.keys(LIBRARIES))
-const suites = choose(values.suites, ['cache', 'scale', 'react', 'chromium'])
+const PASSES = Number(values.passes)
+if (!Number.isInteger(PASSES) || PASSES < 1) throw new Error('--passes needs a count, 1 or more')
+
+const libraries = choose(
+  values.libraries,
+  Object.keys({ ...LIBRARIES, ...FRAMEWORKS.vue.libraries }),
+)
+const suites = choose(values.suites, ['cache', 'scale', 'react', 'chromium', 'preact', 'vue'])
+
+function takesPart(library, suite) {
+  const all = FRAMEWORKS[suite]?.libraries ?? LIBRARIES
+  return library in all && (suite !== 'cache' || library !== 'swr')
+}
+
+function measure(suite, library) {
+  if (suite in FRAMEWORKS) return inChromium(suite, `${suite}/${library}`)
+  return suite === 'chromium' ? inChromium('react', library) : inNode(suite, library)
+}
 
 async function runSuite(suite) {
   if (suite === 'scale') return inNode('scale', 'cellquery')
   const figures = {}
-  for (const library of libraries.filter((name) => suite !== 'cache' || name !== 'swr')) {
-    figures[library] = await (suite === 'chromium'
-      ? inChromium('react', library)
-      : inNode(suite, library))
+  for (const library of libraries.filter((name) => takesPart(name, suite))) {
+    figures[library] = await measure(suite, library)
   }
   return figures
 }
