@@ -8,7 +8,7 @@ import {
   type ResolvedOptions,
 } from '../signals/views/binding-api.js'
 import { channelName, checkDefaults } from '../signals/views/provider.js'
-import { syncTabs } from '../react/components/sync-tabs.js'
+import { syncTabs } from '../signals/views/sync-tabs.js'
 
 /** The props of `QueryProvider`. The options among them are defaults for the hooks below. */
 export interface QueryProviderProps extends BindingOptions {

@@ -21,7 +21,7 @@ import {
   type ResolvedOptions,
 } from '../signals/views/binding-api.js'
 import { channelName, checkDefaults } from '../signals/views/provider.js'
-import { syncTabs } from '../react/components/sync-tabs.js'
+import { syncTabs } from '../signals/views/sync-tabs.js'
 
 /** The options of `QueryPlugin`. All but `broadcast` are defaults for the app's composables. */
 export interface QueryPluginOptions extends BindingOptions {

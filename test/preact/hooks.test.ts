@@ -78,6 +78,12 @@ describe('a change renders no component', () => {
     expect(requested()).toEqual(['a', 'b'])
   })
 
+  test('for isExpired, which is a signal of its own kind', async () => {
+    const { query, show, target } = setUp()
+    await show(h(() => h('p', null, 'a', query.cell('a').isExpired, useResource('a').isExpired)))
+    expect(target.textContent).toBe('a')
+  })
+
   test('for more pages, or the progress of a mutation', async () => {
     const { show, target, counts, answer, step } = setUp()
     const sent = deferred()

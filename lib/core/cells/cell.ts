@@ -41,6 +41,11 @@ export interface Cell<T = unknown> {
 export class TimedComputed<T> extends Computed<T> {
   declare private readonly recheck: () => void
 
+  // Preact knows a signal in JSX by the `constructor` that it puts on the base class.
+  static {
+    delete (this.prototype as { constructor?: unknown }).constructor
+  }
+
   /** `compute` must be cheap, as it runs on each read. */
   constructor(compute: () => T, options?: { watched(): void; unwatched(): void }) {
     const nudge = signal({})

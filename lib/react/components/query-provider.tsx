@@ -3,7 +3,7 @@ import { storeOf } from '../../core/cells/store.js'
 import { invalid, isBoolean, isString } from '../../core/support/validate.js'
 import { checkHookOptions, Context, type ContextValue } from '../context.js'
 import { warnIfShared } from './shared-instance-warning.js'
-import { syncTabs } from './sync-tabs.js'
+import { syncTabs } from '../../signals/views/sync-tabs.js'
 import { useOwnQuery } from './use-own-query.js'
 
 declare const process: { env: { NODE_ENV?: string } }

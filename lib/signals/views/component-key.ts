@@ -4,7 +4,7 @@ import { storeOf } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
 import type { AnyKey, KeyLike } from '../../core/query-key.js'
 import { keyOf } from '../../core/support/validate.js'
-import type { KeyDemand } from '../consumers/key-consumers.js'
+import type { KeyConsumers } from '../consumers/key-consumers.js'
 import { withDefinition, type ResolvedOptions } from './binding-api.js'
 
 /** A key of either kind. `null`, `undefined` and `false` mean "not yet". */
@@ -35,9 +35,9 @@ export function keepActive({ failureCount }: { failureCount: ReadonlySignal<numb
 export function optionsChanged(key: AnyKey | null, options: ResolvedOptions): void {
   if (key === null) return
   const store = storeOf(options.query)
-  const demand = store.entries.get(keyOf(key))?.demand as KeyDemand | undefined
+  const consumers = store.entries.get(keyOf(key))?.consumers as KeyConsumers | undefined
   transact(store, () => {
-    demand?.schedule()
-    demand?.tag(withDefinition(key, options))
+    consumers?.schedule()
+    consumers?.tag(withDefinition(key, options))
   })
 }
