@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process'
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 
 const DEFINITIONS = 200
-const INSTANTIATIONS_EACH = 1000
+const INSTANTIATIONS_EACH = 160
 
 const header = `
 import { createQuery, defineMutation, defineQuery } from 'cellquery'

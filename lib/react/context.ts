@@ -7,6 +7,7 @@ import {
   checkConsumerOptions,
   checkOptions,
   isBoolean,
+  isDefinedKey,
   type Rules,
 } from '../core/support/validate.js'
 
@@ -76,11 +77,20 @@ export interface HookOptions extends ContextValue, Served {
   readonly query: Query
 }
 
-/** Checks a hook's options and fills them in from the provider. */
-export function useHookOptions(options: object | undefined): HookOptions {
-  checkHookOptions(options)
-  const merged = merge(useContext(Context), options)
+/** Checks a hook's options, and lays them over those of its key's definition and the provider's. */
+export function resolveOptions(
+  provided: ContextValue,
+  options: object | undefined,
+  key?: unknown,
+): HookOptions {
+  if (options !== undefined) checkHookOptions(options)
+  const merged = merge(isDefinedKey(key) ? merge(provided, key.options) : provided, options)
   if (!merged.query) throw ErrNoQueryInstanceFound
   storeOf(merged.query)
   return merged as HookOptions
+}
+
+/** `resolveOptions` under the enclosing provider. */
+export function useHookOptions(options: object | undefined, key?: unknown): HookOptions {
+  return resolveOptions(useContext(Context), options, key)
 }

@@ -1,12 +1,13 @@
 import { useEffect, type LinkHTMLAttributes, type ReactNode } from 'react'
 import type { Options } from '../../core/options.js'
+import type { AnyKey } from '../../core/query-key.js'
 import { noop } from '../../core/support/util.js'
-import { invalid, isStrings } from '../../core/support/validate.js'
-import { useHookOptions, type QueryInstance } from '../context.js'
+import { invalid, isKey, isString, keyOf } from '../../core/support/validate.js'
+import { resolveOptions, useQueryContext, type QueryInstance } from '../context.js'
 
 /** The props of `QueryPrefetch`. */
 export interface QueryPrefetchProps extends QueryInstance {
-  readonly keys: readonly string[]
+  readonly keys: readonly AnyKey[]
   readonly children?: ReactNode
 }
 
@@ -16,14 +17,17 @@ export interface QueryPrefetchTagsProps
 
 /** Queries each key in an effect, again only when the keys differ. Failures are silent. */
 export function useQueryPrefetch<T = unknown>(
-  keys: readonly string[],
+  keys: readonly AnyKey[],
   options?: Options<T> & QueryInstance,
 ): void {
-  if (!isStrings(keys)) invalid('keys', keys)
-  const settings = useHookOptions(options)
+  if (!Array.isArray(keys) || !keys.every(isKey)) invalid('keys', keys)
+  const provided = useQueryContext()
+  const { query } = resolveOptions(provided, options)
   useEffect(() => {
-    for (const key of new Set(keys)) settings.query.query(key, settings).catch(noop)
-  }, [settings.query, JSON.stringify(keys)])
+    for (const [name, key] of new Map(keys.map((key) => [keyOf(key), key]))) {
+      query.query(name, resolveOptions(provided, options, key)).catch(noop)
+    }
+  }, [query, JSON.stringify(keys.map(keyOf))])
 }
 
 /** `useQueryPrefetch` as a component. */
@@ -32,7 +36,7 @@ export function QueryPrefetch({ keys, query, children }: QueryPrefetchProps): Re
   return children
 }
 
-/** `QueryPrefetch` with a preload link per key, so that server-rendered HTML starts the requests. */
+/** `QueryPrefetch` with a preload link per URL, so that server-rendered HTML starts the requests. A defined key is none. */
 export function QueryPrefetchTags({
   keys,
   query,
@@ -41,7 +45,7 @@ export function QueryPrefetchTags({
 }: QueryPrefetchTagsProps): ReactNode {
   useQueryPrefetch(keys, { query })
   // A preload is reused only by a request in the same mode; `anonymous` is that of a plain `fetch`.
-  const links = [...new Set(keys)].map((key) => (
+  const links = [...new Set(keys.filter(isString))].map((key) => (
     <link key={key} rel="preload" as="fetch" crossOrigin="anonymous" {...link} href={key} />
   ))
   return (

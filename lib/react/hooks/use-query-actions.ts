@@ -1,8 +1,8 @@
 import { useMemo } from 'react'
 import type { Options } from '../../core/options.js'
-import type { Key } from '../../core/query-key.js'
+import type { KeyLike } from '../../core/query-key.js'
 import { storeOf } from '../../core/cells/store.js'
-import { checkKey } from '../../core/support/validate.js'
+import { keyOf } from '../../core/support/validate.js'
 import { createActions, type QueryActions } from '../../signals/consumers/actions.js'
 import { useHookOptions, type QueryInstance } from '../context.js'
 import { useLatest } from '../internal/use-latest.js'
@@ -13,11 +13,11 @@ export interface QueryActionsOptions<T = unknown>
 
 /** The actions of a key, stable for as long as the key is. Never fetches or renders by itself. */
 export function useQueryActions<T = unknown>(
-  key: Key<T>,
+  given: KeyLike<T>,
   options?: QueryActionsOptions<T>,
 ): QueryActions<T> {
-  checkKey(key)
-  const settings = useHookOptions(options)
+  const key = keyOf(given)
+  const settings = useHookOptions(options, given)
   const store = storeOf(settings.query)
   const latest = useLatest(settings)
   return useMemo(

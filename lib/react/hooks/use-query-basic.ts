@@ -1,11 +1,11 @@
-import type { Key } from '../../core/query-key.js'
+import type { KeyLike } from '../../core/query-key.js'
 import type { BasicResourceOptions } from '../context.js'
 import { useSubscriber } from '../internal/use-subscriber.js'
 import type { BasicResource } from './use-query.js'
 
 /** `useQuery` with only `data` and `isPending`. */
 export function useQueryBasic<T = unknown>(
-  key: Key<T>,
+  key: KeyLike<T>,
   options?: BasicResourceOptions<T>,
 ): BasicResource<T> {
   const { subscriber, snapshot, isPending } = useSubscriber(key, options, 'suspend')

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useMemo, useRef } from 'react'
-import type { Key } from '../../core/query-key.js'
+import type { KeyLike } from '../../core/query-key.js'
 import type { Box } from '../../core/cells/state.js'
 import { isFunction } from '../../core/support/util.js'
 import { invalid } from '../../core/support/validate.js'
@@ -23,7 +23,7 @@ function remembering<T, Selected>(select: (data: T) => Selected): (data: Box) =>
 
 /** Suspends until a key has a value, returns part of it, and renders only when that part changes. */
 export function useQuerySelector<T = unknown, Selected = unknown>(
-  key: Key<T>,
+  key: KeyLike<T>,
   select: (data: T) => Selected,
   options?: QuerySelectorOptions<T, Selected>,
 ): Selected {

@@ -1,5 +1,5 @@
-import type { Key } from '../../core/query-key.js'
-import { useSubscriber } from '../internal/use-subscriber.js'
+import type { KeyLike } from '../../core/query-key.js'
+import { useSubscriber, type Subscription } from '../internal/use-subscriber.js'
 import { resourceOf, type Resource, type ResourceOptions } from './use-query.js'
 
 /** What `useQueryState` returns. */
@@ -11,13 +11,14 @@ export interface QueryState<T = unknown> extends Omit<Resource<T>, 'data'> {
 
 /** `useQuery` that never suspends or throws. A `null` key waits. */
 export function useQueryState<T = unknown>(
-  key: Key<T> | null,
+  key: KeyLike<T> | null,
   options?: ResourceOptions<T>,
 ): QueryState<T> {
-  const subscription = useSubscriber(key, options, 'load')
+  return stateOf(useSubscriber(key, options, 'load')) as QueryState<T>
+}
+
+/** The fields of `useQueryState`. */
+export function stateOf(subscription: Subscription): QueryState {
   const { isLoading } = subscription.snapshot
-  return subscription.subscriber.tracked({
-    ...resourceOf(subscription),
-    isLoading,
-  }) as QueryState<T>
+  return subscription.subscriber.tracked({ ...resourceOf(subscription), isLoading })
 }

@@ -1,4 +1,4 @@
-import type { Key } from '../../core/query-key.js'
+import type { KeyLike } from '../../core/query-key.js'
 import type { QueryActions } from '../../signals/consumers/actions.js'
 import type { BasicResourceOptions } from '../context.js'
 import type { Status } from '../internal/key-view.js'
@@ -18,20 +18,23 @@ export interface BasicResource<T = unknown> {
 export interface Resource<T = unknown> extends BasicResource<T>, Status, QueryActions<T> {
   /** Why the last refetch failed, until the next success or write. */
   readonly error: unknown
+  /** `data` is the `placeholder`, as the key has no value. */
+  readonly isPlaceholder: boolean
 }
 
 /** The fields of `useQuery`, not yet tracked. */
 export function resourceOf({ subscriber, snapshot, isPending }: Subscription): Resource {
-  const { data, error, expiresAt, isExpired, isRefetching, isMutating } = snapshot
   const { refetch, mutate, forget } = subscriber.actions
   return {
-    data: data?.value,
+    data: snapshot.data?.value,
     isPending,
-    error,
-    expiresAt,
-    isExpired,
-    isRefetching,
-    isMutating,
+    isPlaceholder: snapshot.isPlaceholder,
+    error: snapshot.error,
+    expiresAt: snapshot.expiresAt,
+    isExpired: snapshot.isExpired,
+    isRefetching: snapshot.isRefetching,
+    isMutating: snapshot.isMutating,
+    failureCount: snapshot.failureCount,
     refetch,
     mutate,
     forget,
@@ -39,7 +42,7 @@ export function resourceOf({ subscriber, snapshot, isPending }: Subscription): R
 }
 
 /** Suspends until a key has a value, then keeps it up to date. Renders only for the fields read. */
-export function useQuery<T = unknown>(key: Key<T>, options?: ResourceOptions<T>): Resource<T> {
+export function useQuery<T = unknown>(key: KeyLike<T>, options?: ResourceOptions<T>): Resource<T> {
   const subscription = useSubscriber(key, options, 'suspend')
   return subscription.subscriber.tracked(resourceOf(subscription)) as Resource<T>
 }

@@ -1,9 +1,17 @@
 import { cellOf, type KeyCell } from '../../core/cells/cell.js'
-import { EMPTY, isBusy, isExpired, type Box, type State } from '../../core/cells/state.js'
+import {
+  EMPTY,
+  isBusy,
+  isExpired,
+  type Box,
+  type Data,
+  type State,
+} from '../../core/cells/state.js'
 import { storeOf, type Store } from '../../core/cells/store.js'
 import { show, type Shown } from '../../signals/views/shown.js'
 import type { HookOptions } from '../context.js'
 import { isBackingOff } from './backoff.js'
+import { hasUsableValue } from './suspended-loads.js'
 
 /** How many mounts in quick succession may each try a failed key again. */
 export const ALLOWED_RETRIES = 3
@@ -27,6 +35,8 @@ export interface Status {
   readonly isRefetching: boolean
   /** An async mutation is pending. */
   readonly isMutating: boolean
+  /** How many attempts of the request in flight have failed. */
+  readonly failureCount: number
 }
 
 /** All that one hook can show of its key at one moment. Named as the hooks' results are. */
@@ -34,6 +44,7 @@ export interface Snapshot extends Status {
   readonly data: Shown | undefined
   readonly isPending: boolean
   readonly isLoading: boolean
+  readonly isPlaceholder: boolean
   readonly isLoadingMore?: boolean
   readonly isLoadingPrevious?: boolean
   readonly error: unknown
@@ -54,6 +65,8 @@ export class KeyView {
   declare epoch: number
   /** Has a usable value, or needs none. */
   declare isReady: boolean
+  /** It loads its key while rendering. With a placeholder to show, a suspending hook does not. */
+  declare suspends: boolean
   /** A load is about to start, or an injected cache has yet to give up its value. */
   isStarting = true
   /** The load after `clear` is no mount, so `fresh` and `stale` do not count for it. */
@@ -68,18 +81,38 @@ export class KeyView {
   #state: State | undefined
   #data: Shown | undefined
   #expiresAt: Date | undefined
+  /** The cached value that `fresh` or `stale: false` hides behind the placeholder. */
+  #ruledOut: Data | undefined
 
   /** With `keepPrevious`, it shows the data of `last` until it has its own. */
   constructor(key: string | null, mode: Mode, options: HookOptions, last?: KeyView) {
     this.store = storeOf(options.query)
     this.key = key
     this.mode = mode
-    this.cell = key === null && mode === 'load' ? undefined : cellOf(this.store, key!)
+    this.cell = key === null ? undefined : cellOf(this.store, key)
     this.options = options
     this.epoch = this.store.epoch
-    this.isReady = mode !== 'suspend'
+    this.suspends = mode === 'suspend'
+    this.isReady = !this.suspends
     this.#data = last && last.#data
     this.skipFailure(this.cell?.entry.state.failure)
+  }
+
+  /** Whether the cached value may be shown. */
+  get showsCache(): boolean {
+    return this.isReady && !this.#ruledOut
+  }
+
+  /** Spares a suspending hook its wait, if the key has no usable value and there is a placeholder. */
+  preferPlaceholder(): void {
+    if (this.isReady || this.options.placeholder === undefined) return
+    const { entry } = this.cell!
+    if (hasUsableValue(entry, this.options, this.wasCleared)) return
+    if (!show(this, EMPTY, false, undefined)) return
+    this.#ruledOut = entry.state.data
+    this.suspends = false
+    this.isReady = true
+    this.latest = undefined
   }
 
   /** The current snapshot, whether or not React has seen it. */
@@ -88,7 +121,8 @@ export class KeyView {
     if (this.epoch !== this.store.epoch) {
       // After `clear`, nothing that was shown may be shown again.
       this.epoch = this.store.epoch
-      this.isReady = this.mode !== 'suspend'
+      this.suspends = this.mode === 'suspend'
+      this.isReady = !this.suspends
       this.wasCleared = true
       this.#data = this.latest = undefined
     }
@@ -97,6 +131,9 @@ export class KeyView {
       state !== this.#state ||
       (this.isTimed && this.latest.isExpired !== isExpired(state.data))
     ) {
+      // `invalidate` copies the value that was ruled out, so only a load that has ended lifts the rule.
+      const hasEnded = !state.request && !state.failure
+      if (state.data !== this.#ruledOut && (hasEnded || !state.data)) this.#ruledOut = undefined
       this.latest = this.describe(state)
       this.#state = state
     }
@@ -107,7 +144,8 @@ export class KeyView {
   describe(state: State, hydration?: Hydration): Snapshot {
     const { data, request } = state
     const mayLoad = !this.isReady || (!!this.cell && (!!request || this.isStarting))
-    const shown = (this.#data = show(this, this.isReady ? state : EMPTY, mayLoad, this.#data))
+    const shown = (this.#data = show(this, this.showsCache ? state : EMPTY, mayLoad, this.#data))
+    const isPlaceholder = !!shown?.isPlaceholder
     const isOwn = shown?.view === this
     const failure = state.failure === this.oldFailure ? undefined : state.failure
     const expiresAt = Math.trunc(data?.expiresAt ?? 0)
@@ -115,7 +153,8 @@ export class KeyView {
     return {
       data: shown,
       isPending: isBusy(state) || (!!shown && !isOwn),
-      isLoading: mayLoad && !isOwn,
+      isLoading: mayLoad && (!isOwn || isPlaceholder),
+      isPlaceholder,
       error: failure?.value,
       failure,
       expiresAt: this.#expiresAt,
@@ -124,14 +163,16 @@ export class KeyView {
         hydration === 'served' && data ? data.expiresAt <= data.updatedAt : isExpired(data),
       isRefetching: !!request,
       isMutating: state.mutations.length > 0,
+      failureCount: request?.failures ?? 0,
       epoch: this.epoch,
     }
   }
 
   /** What to show while the new data waits in the background. `data` is what other hooks show. */
   keep(onScreen: Snapshot, data: Shown | undefined): Snapshot {
-    // A list of pages is no value of this key, and neither is what `keepPrevious` shows.
-    const fits = onScreen.data?.view === this && data?.view.constructor === KeyView
+    // A list of pages is no value of this key, and neither is a placeholder or what `keepPrevious` shows.
+    const isOwn = onScreen.data?.view === this && !onScreen.isPlaceholder
+    const fits = isOwn && !data?.isPlaceholder && data?.view.constructor === KeyView
     return { ...onScreen, data: fits ? data : onScreen.data, isPending: true }
   }
 

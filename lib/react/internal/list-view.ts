@@ -1,10 +1,12 @@
 import { computed, type ReadonlySignal } from '@preact/signals-core'
 import { visible, type Box, type Data, type State } from '../../core/cells/state.js'
 import { deferNotifications } from '../../core/cells/transaction.js'
+import type { AnyKey } from '../../core/query-key.js'
 import { read } from '../../core/requests/read.js'
 import { quietly } from '../../core/support/util.js'
-import type { PagesOwner, Shown as Pages } from '../../signals/pages/page-chain.js'
+import { NO_PAGES, type PagesOwner, type Shown as Pages } from '../../signals/pages/page-chain.js'
 import { PageList } from '../../signals/pages/page-list.js'
+import type { HookOptions } from '../context.js'
 import { KeyView, type Hydration, type Snapshot } from './key-view.js'
 
 /** A list at one moment. */
@@ -12,6 +14,17 @@ interface ListState {
   readonly pages: Pages
   readonly failure: Box | undefined
   readonly flags: Partial<Snapshot>
+}
+
+/** What the hooks of lists add to their options. */
+export interface ListOptions {
+  readonly optionsFor: (key: AnyKey) => HookOptions
+}
+
+/** The pages in a list's data. A placeholder stands for the first page, and has no key. */
+export function pagesOf(data: Snapshot['data']): Pages {
+  if (!data) return NO_PAGES
+  return data.isPlaceholder ? { ...NO_PAGES, pages: [data.value] } : (data.value as Pages)
 }
 
 /** A view whose data is the list of pages that starts at its key. */
@@ -26,6 +39,11 @@ export class ListView extends KeyView {
   /** Changes whenever `activate` has a new list to work on. */
   get list(): object | undefined {
     return this.#list
+  }
+
+  /** The options for a later page, whose key has its own definition or none. */
+  optionsFor(key: AnyKey): HookOptions {
+    return (this.options as HookOptions & ListOptions).optionsFor(key)
   }
 
   readonly loadMore = (): Promise<readonly unknown[]> =>
@@ -58,8 +76,8 @@ export class ListView extends KeyView {
 
   override describe(state: State, hydration?: Hydration): Snapshot {
     const first = visible(state)
-    if (!this.isReady || this.#listEpoch !== this.epoch) this.#list = undefined
-    if (this.isReady && first) this.#list ??= this.#createList()
+    if (!this.showsCache || this.#listEpoch !== this.epoch) this.#list = undefined
+    if (this.showsCache && first) this.#list ??= this.#createList()
     const list = (this.#listState = this.#list?.state.peek())
 
     let pages = list?.pages
@@ -73,13 +91,14 @@ export class ListView extends KeyView {
       pages = this.#firstPage
     }
     const data = pages?.pages.length ? ({ ...state.data, value: pages } as Data) : undefined
-    const snapshot = super.describe({ ...state, data, guess: undefined, failure: list?.failure })
+    const { failure } = list ?? state
+    const snapshot = super.describe({ ...state, data, guess: undefined, failure })
     return { ...snapshot, ...list?.flags }
   }
 
   /** Other hooks on the key show one page and not the list, so their data is of no use here. */
   override keep(onScreen: Snapshot): Snapshot {
-    const [old, now] = [onScreen, this.read()].map(({ data }) => (data?.value as Pages)?.keys ?? [])
+    const [old, now] = [onScreen, this.read()].map(({ data }) => pagesOf(data).keys)
     const isLoadingMore = now!.slice(0, -1).includes(old!.at(-1)!)
     const isLoadingPrevious = now!.indexOf(old![0]!) > 0
     const isPending = !isLoadingMore && !isLoadingPrevious
@@ -100,6 +119,7 @@ export class ListView extends KeyView {
       const flags = {
         isRefetching,
         isMutating,
+        failureCount: pages.failureCount.value,
         isPending: isRefetching || isMutating,
         isLoadingMore: pages.isLoadingMore.value,
         isLoadingPrevious: pages.isLoadingPrevious.value,
@@ -109,8 +129,9 @@ export class ListView extends KeyView {
     return { pages, state }
   }
 
-  /** Stands in for the list's actions while `keepPrevious` shows the last key's list. */
+  /** Stands in for the list's actions until there is a first page. */
   #loadFirst(fresh: boolean): Promise<unknown[]> {
-    return quietly(read(this.store, this.key!, { ...this.options, fresh }).then((page) => [page]))
+    if (this.key === null) return Promise.resolve([])
+    return quietly(read(this.store, this.key, { ...this.options, fresh }).then((page) => [page]))
   }
 }

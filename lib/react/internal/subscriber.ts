@@ -159,9 +159,10 @@ export class Subscriber<View extends KeyView = KeyView> {
   render(options: HookOptions, keeps: boolean): Snapshot {
     const { view } = this
     const { cell, store, key } = view
+    view.preferPlaceholder()
     const isHydrating = this.#isHydrating && cell
     const served = isHydrating
-      ? (options.serverState?.(store, key!) ?? serverStateOf(store, key!, view.mode === 'suspend'))
+      ? (options.serverState?.(store, key!) ?? serverStateOf(store, key!, view.suspends))
       : undefined
     this.#isHydrating = false
     if (served?.data) {
@@ -270,7 +271,7 @@ export class Subscriber<View extends KeyView = KeyView> {
     const isSkipped = failure && failure === view.oldFailure
     if (!isSkipped && isBackingOff(entry, ALLOWED_RETRIES)) return
     // A suspending hook has dealt with `fresh` while rendering.
-    void this.#consumers.load(view.options, view.mode === 'load' ? undefined : false)
+    void this.#consumers.load(view.options, view.suspends ? false : undefined)
     if (isSkipped) void revalidate(entry, view.options)
     countRetry(entry)
   }

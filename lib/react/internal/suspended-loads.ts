@@ -1,4 +1,5 @@
 import type { KeyCell } from '../../core/cells/cell.js'
+import type { Entry } from '../../core/cells/entry.js'
 import { isExpired, type Box, type Outcome, type Request } from '../../core/cells/state.js'
 import { lookup, type Store } from '../../core/cells/store.js'
 import type { Options } from '../../core/options.js'
@@ -19,6 +20,17 @@ const ALLOWED_RETRIES = 5
 /** Marks a promise as fulfilled, so that `use` reads it without suspending. */
 export function markFulfilled(promise: Promise<unknown>): Promise<unknown> {
   return Object.assign(promise, { status: 'fulfilled', value: undefined })
+}
+
+/** Whether a mount may show the cached value. `lenient` accepts any, whatever `fresh` and `stale` say. */
+export function hasUsableValue(entry: Entry, options: Options, lenient: boolean): boolean {
+  const { settings } = entry.store
+  const data = lookup(entry)
+  if (!data || data.isWrapped) return false
+  if (lenient) return true
+  return (
+    !(options.fresh ?? settings.fresh) && (!!(options.stale ?? settings.stale) || !isExpired(data))
+  )
 }
 
 /**
@@ -78,10 +90,7 @@ export class SuspendedLoads {
       else if (isAnswered) return known
     }
 
-    const fresh = !lenient && (options.fresh ?? store.settings.fresh)
-    const stale = lenient || (options.stale ?? store.settings.stale)
-    const data = lookup(entry)
-    if (data && !data.isWrapped && !fresh && (stale || !isExpired(data))) return undefined
+    if (hasUsableValue(entry, options, lenient)) return undefined
 
     // React has been idle since these failed, so this render is a new attempt, such as a reset.
     const isReset = known?.failure && !known.isUnseen
@@ -89,6 +98,7 @@ export class SuspendedLoads {
       const isDue = !isBackingOff(load.cell.entry, ALLOWED_RETRIES)
       if (isDue && (isReset || !load.isUnseen)) this.release(load)
     }
+    const fresh = !lenient && (options.fresh ?? store.settings.fresh)
     return this.#byKey.get(key) ?? this.#start(cell, options, fresh)
   }
 

@@ -1,3 +1,5 @@
+import type { AnyKey } from '../../core/query-key.js'
+import { keyOf } from '../../core/support/validate.js'
 import { use, useContext, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
 import {
   TransitionContext,
@@ -53,12 +55,13 @@ export function throwIfFailed({ load, view }: Subscriber): void {
 
 /** Subscribes to a key, and in `'suspend'` mode waits until there is something to show. */
 export function useSubscriber<View extends KeyView = KeyView>(
-  key: string | null,
+  given: AnyKey | null,
   options: object | undefined,
   mode: Mode,
   View = KeyView as new (...args: ConstructorParameters<typeof KeyView>) => View,
 ): Subscription<View> {
-  const settings = useHookOptions(options)
+  const key = given === null && mode === 'load' ? null : keyOf(given)
+  const settings = useHookOptions(options, given)
   const transition = useEnclosingTransition(settings)
   const committed = useRef<Subscriber>(undefined)
   const [reduced, dispatch] = useTransitionReducer(reduceUpdate, () =>
