@@ -55,7 +55,10 @@ export function createOutbox(query: Query, options: OutboxOptions): Outbox {
   const ready = tasks.run(() => {
     if (tasks.isStopped) return
     // The tab that stored these may have closed before telling the others.
-    const ids = queue.pending.writes.filter(({ isStoring }) => !isStoring).map(({ id }) => id)
+    const ids = queue.pending
+      .all()
+      .filter(({ isStoring }) => !isStoring)
+      .map(({ id }) => id)
     if (ids.length > 0) tabs.post({ type: 'stored', ids })
     // The owner is signed in, whatever has paused the other tabs.
     tabs.post({ type: 'resumed' })
@@ -89,7 +92,7 @@ export function createOutbox(query: Query, options: OutboxOptions): Outbox {
     // Before `ready`, the failed writes are not known yet.
     if (!reader.isComplete) await reader.scan()
     if (tasks.isStopped) return
-    const writes = queue.failed.writes.filter((write) => id === undefined || write.id === id)
+    const writes = queue.failed.all().filter((write) => id === undefined || write.id === id)
     const unsendable = writes.filter(({ call }) => !call).map((write) => write.id)
     const done = [writer.retry(writes.filter(({ call }) => call)), reader.read(unsendable)]
     tabs.post({ type: 'resumed' })
@@ -103,7 +106,7 @@ export function createOutbox(query: Query, options: OutboxOptions): Outbox {
     stopRouting()
     stopHearing()
     unwatchEnvironment(environment)
-    const writes = [...queue.pending.writes, ...queue.failed.writes]
+    const writes = [...queue.pending.all(), ...queue.failed.all()]
     // This waits for the records that are on their way, so that a caller hears if one was not stored.
     const stopped = tasks.run(() => {
       const error = abortError('the outbox has stopped. The write is kept until its owner returns')

@@ -24,7 +24,7 @@ const LONGEST_BODY = 10_000
 const NETWORK =
   /network|failed to fetch|fetch failed|load failed|offline|connection|socket|terminated|timed? ?out|^AbortError|\bE(CONN|NOTFOUND|AI_AGAIN|PIPE|HOSTUNREACH|NETUNREACH)/i
 const BUG =
-  /^(Reference|Syntax|Range|Schema)Error|is not |is undefined|is null|cannot (read|set|destructure)/i
+  /^(Reference|Syntax|Range|Schema)Error|is not (an? |defined|iterable)|is undefined|is null|cannot (read|set|destructure)/i
 
 /** Whether an error, or one that it wraps, says that the request got no answer. */
 function isNetworkError(error: unknown): boolean {

@@ -3,7 +3,7 @@ import type { Query } from '../core/index.js'
 import { abortWith } from '../core/support/abort.js'
 import { guard, noop } from '../core/support/util.js'
 import type { Settings } from './options.js'
-import { insertInOrder, WriteList } from './write-list.js'
+import { WriteList } from './write-list.js'
 import { rejectCaller, type Write } from './write.js'
 
 /** The most writes that an owner can have, pending and failed together. */
@@ -17,7 +17,7 @@ export class Queue {
   /** Hears that a scope may have a write to send. */
   onChange: (scope: string | undefined) => void = noop
   /** The pending writes of each scope. Those with no scope make one more. */
-  private readonly scopes = new Map<string | undefined, Write[]>()
+  private readonly scopes = new Map<string | undefined, WriteList>()
   /** The latest writes to be sent or discarded, whose records may still be found. */
   private readonly ended = new Set<string>()
   private lastOrder = 0
@@ -51,7 +51,7 @@ export class Queue {
 
   /** The pending write whose turn it is. */
   firstIn(scope: string | undefined): Write | undefined {
-    return this.scopes.get(scope)?.[0]
+    return this.scopes.get(scope)?.first
   }
 
   /** Adds writes, and shows the edits of the pending ones, in one change. */
@@ -67,8 +67,8 @@ export class Queue {
       const tail = this.pending.add(pending)
       const added = new Set(pending)
       for (const write of tail.filter((one) => added.has(one))) {
-        if (!this.scopes.has(write.scope)) this.scopes.set(write.scope, [])
-        insertInOrder(this.scopes.get(write.scope)!, [write])
+        if (!this.scopes.has(write.scope)) this.scopes.set(write.scope, new WriteList())
+        this.scopes.get(write.scope)!.add([write])
         this.onChange(write.scope)
       }
       // Edits apply in the order of sending, so those of later writes come off and go back on top.
@@ -147,8 +147,8 @@ export class Queue {
       if (write.isFailed) return this.failed.remove(write)
       this.pending.remove(write)
       const scope = this.scopes.get(write.scope)!
-      scope.splice(scope.indexOf(write), 1)
-      if (scope.length === 0) this.scopes.delete(write.scope)
+      scope.remove(write)
+      if (!scope.first) this.scopes.delete(write.scope)
       clearTimeout(write.timer)
       write.timer = undefined
       if (write.controller) abortWith(write.controller)

@@ -52,12 +52,12 @@ export class Sender {
   hurry(): void {
     const { pending, failed } = this.parts.queue
     this.resumptions++
-    for (const write of pending.writes) {
+    for (const write of pending.all()) {
       clearTimeout(write.timer)
       write.timer = undefined
     }
-    if (failed.writes.some(({ isAnnounced }) => isAnnounced)) this.giveWay()
-    this.wake(pending.writes.map(({ scope }) => scope))
+    if (failed.all().some(({ isAnnounced }) => isAnnounced)) this.giveWay()
+    this.wake(pending.all().map(({ scope }) => scope))
   }
 
   /** Holds a write back for a while. */
@@ -95,7 +95,7 @@ export class Sender {
   private maySend(): boolean {
     const { queue, tasks } = this.parts
     const isHeldUp = tasks.isStopped || this.isPaused.peek() || this.givingWay > 0 || isOffline()
-    return !isHeldUp && this.reader.isComplete && queue.pending.writes.length > 0
+    return !isHeldUp && this.reader.isComplete && queue.pending.first !== undefined
   }
 
   private sendWhatIsDue(): void {

@@ -8,45 +8,62 @@ function compare(a: Write, b: Write): number {
   return a.order === Infinity ? 0 : a.id < b.id ? -1 : 1
 }
 
-/** Puts writes in their places in a sorted array. Returns the first place that has changed. */
-export function insertInOrder(sorted: Write[], writes: readonly Write[]): number {
-  const added = [...writes].sort(compare)
-  let start = sorted.length
-  while (start > 0 && added[0] && compare(sorted[start - 1]!, added[0]) > 0) start--
-  for (const write of [...sorted.splice(start), ...added].sort(compare)) sorted.push(write)
-  return start
-}
-
-/** Writes in order, with a signal of their entries. */
+/** Writes in order. Adding at the end and removing from the front take constant time. */
 export class WriteList {
-  readonly writes: Write[] = []
+  private readonly writes: (Write | undefined)[] = []
   /** Kept beside `writes`, so that a new value of the signal is a plain copy of memory. */
-  private readonly entries: OutboxEntry[] = []
+  private readonly entries: (OutboxEntry | undefined)[] = []
+  /** How many places at the front of both are empty. */
+  private start = 0
   private readonly version = signal(0)
   readonly signal: ReadonlySignal<readonly OutboxEntry[]> = computed(
-    () => (this.version.value, this.entries.slice()),
+    () => (this.version.value, this.entries.slice(this.start) as OutboxEntry[]),
   )
+
+  get first(): Write | undefined {
+    return this.writes[this.start]
+  }
+
+  all(): Write[] {
+    return this.writes.slice(this.start) as Write[]
+  }
 
   /** Adds writes. Returns them, and those that now come after any of them, in order. */
   add(writes: readonly Write[]): Write[] {
-    if (writes.length === 0) return []
-    const start = insertInOrder(this.writes, writes)
-    const tail = this.writes.slice(start)
-    tail.forEach(({ entry }, index) => (this.entries[start + index] = entry))
+    const added = [...writes].sort(compare)
+    if (!added[0]) return []
+    let index = this.writes.length
+    while (index > this.start && compare(this.writes[index - 1]!, added[0]) > 0) index--
+    const tail = [...(this.writes.slice(index) as Write[]), ...added].sort(compare)
+    for (const write of tail) this.put(index++, write)
     this.version.value++
     return tail
   }
 
   remove(write: Write): void {
-    const index = this.writes.indexOf(write)
-    this.writes.splice(index, 1)
-    this.entries.splice(index, 1)
+    const index = this.writes.indexOf(write, this.start)
+    if (index === this.start) this.put(this.start++, undefined)
+    else this.cut(index, 1)
+    if (this.start > this.writes.length / 2) {
+      this.cut(0, this.start)
+      this.start = 0
+    }
     this.version.value++
   }
 
   /** Shows a write's new entry. */
   update(write: Write): void {
-    this.entries[this.writes.indexOf(write)] = write.entry
+    this.put(this.writes.indexOf(write, this.start), write)
     this.version.value++
+  }
+
+  private put(index: number, write: Write | undefined): void {
+    this.writes[index] = write
+    this.entries[index] = write?.entry
+  }
+
+  private cut(index: number, count: number): void {
+    this.writes.splice(index, count)
+    this.entries.splice(index, count)
   }
 }
