@@ -42,10 +42,13 @@ await build({
 })
 
 const declarations = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly']
-execFileSync(
-  process.execPath,
-  ['node_modules/typescript/bin/tsc', ...declarations, '--outDir', 'dist/esm'],
-  { stdio: 'inherit' },
-)
+// lib/solid2 is a project of its own, since "solid-js" means another version there.
+for (const project of ['lib/solid2', '.']) {
+  execFileSync(
+    process.execPath,
+    ['node_modules/typescript/bin/tsc', '-p', project, ...declarations, '--outDir', 'dist/esm'],
+    { stdio: 'inherit' },
+  )
+}
 cpSync('dist/esm', 'dist/cjs', { recursive: true, filter: (path) => !/\.js(\.map)?$/.test(path) })
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n')

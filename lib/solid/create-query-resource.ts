@@ -12,12 +12,12 @@ import { NEVER } from '../core/cells/state.js'
 import type { AnyKey } from '../core/query-key.js'
 import { quietly } from '../core/support/util.js'
 import { focusPauseOf, type KeyConsumers } from '../signals/consumers/key-consumers.js'
+import type { QueryResourceActions } from '../signals/views/accessor-types.js'
 import { Binding } from '../signals/views/binding.js'
 import {
   bindActions,
   checkKeyFunction,
   toKey,
-  type BindingActions,
   type KeyFunction,
 } from '../signals/views/binding-api.js'
 import { isSameKey } from '../signals/views/key-source.js'
@@ -29,34 +29,6 @@ import { useSettings } from './query-provider.js'
 import { markAsKeyMemo } from './readers.js'
 import { createScope } from './scope.js'
 import { toAccessor } from './to-accessor.js'
-
-/** What can be done to a resource's current key, and what is known of it besides its value. */
-export interface QueryResourceActions<T = unknown> extends BindingActions<T> {
-  /** Stops fetching and following for good. Automatic when the owner is disposed. */
-  readonly unsubscribe: () => void
-  /** When the value stops being fresh. */
-  readonly expiration: Accessor<Date | undefined>
-  /** A request is in flight, the first load included. */
-  readonly isRefetching: Accessor<boolean>
-  /** An async mutation is pending. */
-  readonly isMutating: Accessor<boolean>
-  /** The resource has the `placeholder`. */
-  readonly isPlaceholder: Accessor<boolean>
-  /** How many attempts of the request in flight have failed. */
-  readonly failureCount: Accessor<number>
-  /** Why the last load failed, even if it was a refetch and the data stayed. */
-  readonly error: Accessor<unknown>
-  /** When focus last revalidated the key. */
-  readonly lastFocus: Accessor<Date | undefined>
-  /** Counts down to the value's expiry, in steps of `precision` milliseconds. */
-  readonly createStale: (
-    precision: number,
-  ) => [isStale: Accessor<boolean>, staleIn: Accessor<number>]
-  /** Counts down to when focus may revalidate the key again, in steps of `precision` milliseconds. */
-  readonly createFocusAvailable: (
-    precision: number,
-  ) => [isAvailable: Accessor<boolean>, availableIn: Accessor<number>]
-}
 
 /** What `createQueryResource` returns. */
 export type QueryResource<T = unknown> = [resource: Resource<T>, actions: QueryResourceActions<T>]

@@ -4,29 +4,12 @@ import type { MutationDefinition } from '../core/definitions/define-mutation.js'
 import type { Query } from '../core/query.js'
 import type { Selector } from '../core/writes/selectors.js'
 import { activity } from '../signals/mutations/activity.js'
-import {
-  createMutation as createSignalMutation,
-  type SignalMutation,
-} from '../signals/mutations/create-mutation.js'
+import { createMutation as createSignalMutation } from '../signals/mutations/create-mutation.js'
 import { pendingMutations } from '../signals/mutations/pending-mutations.js'
+import type { QueryMutation } from '../signals/views/accessor-types.js'
 import type { InstanceOption } from '../signals/views/binding-api.js'
 import { createChecked, useSettings } from './query-provider.js'
 import { toAccessor } from './to-accessor.js'
-
-/** Runs a mutation, and shows how the calls made through it are going. */
-export interface QueryMutation<Args = void, T = unknown> extends Pick<
-  SignalMutation<Args, T>,
-  'mutate' | 'reset'
-> {
-  /** The result of the latest call. */
-  readonly data: Accessor<T | undefined>
-  /** Why the latest call failed. */
-  readonly error: Accessor<unknown>
-  /** The argument of the latest call. */
-  readonly variables: Accessor<Args | undefined>
-  /** Any call is pending. */
-  readonly isMutating: Accessor<boolean>
-}
 
 /** What `make` gives for the current instance, which a provider may replace. */
 function forInstance<T>(

@@ -51,6 +51,11 @@ export interface Adapter {
     readonly afterForget: 'keeps' | 'empties'
     /** A `null` key waits. Otherwise it is refused. */
     readonly waitsOnNull: boolean
+    /**
+     * The framework shows no fallback for a key that has already been on screen. So an error stays
+     * up during a retry, and after `clear` the data is `undefined` until it has loaded.
+     */
+    readonly keepsFallbackAway?: boolean
   }
   readonly mount: (
     target: HTMLElement,

@@ -8,7 +8,8 @@ export function testErrors(adapter) {
     await fail(0, 'down')
     expect([app.text(), calls.length]).toEqual(['error: down', 1])
     await step(app.retry)
-    expect([app.text(), calls.length]).toEqual(['loading', 2])
+    const retrying = adapter.traits.keepsFallbackAway ? 'error: down' : 'loading'
+    expect([app.text(), calls.length]).toEqual([retrying, 2])
     await fail(1, 'still down')
     expect([app.text(), calls.length]).toEqual(['error: still down', 2])
     await step(app.retry)
@@ -30,6 +31,27 @@ export function testErrors(adapter) {
     await step(() => app.reader.refetch())
     await answer(1, 'B')
     expect(app.text()).toBe('B undefined false')
+  })
+
+  test('failureCount counts the attempts of the request in flight', async () => {
+    const { query, show, step, answer, fail, advance } = setUp(adapter)
+    query.hydrate('a', 'A', forever)
+    const app = await show({
+      options: { retry: 2, retryDelay: () => 100 },
+      render: ([{ data, failureCount, error }]) => `${data} ${failureCount} ${error?.message}`,
+    })
+    await step(() => app.reader.refetch())
+    for (const attempt of [0, 1]) {
+      await fail(attempt, 'down')
+      await advance(100)
+    }
+    await answer(2, 'B')
+    expect(app.rendered).toEqual([
+      'A 0 undefined',
+      'A 1 undefined',
+      'A 2 undefined',
+      'B 0 undefined',
+    ])
   })
 
   test('a component that mounts on a failed key tries again', async () => {

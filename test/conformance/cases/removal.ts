@@ -40,7 +40,7 @@ export function testRemoval(adapter) {
     await step(() => prepare(query, app))
     const before = calls.length
     await step(() => query.clear())
-    expect(app.text()).toBe('loading')
+    expect(app.text()).toBe(adapter.traits.keepsFallbackAway ? 'none' : 'loading')
     await answer(before, 'public')
     expect([app.text(), calls.length]).toEqual(['public', before + 1])
   })

@@ -1,0 +1,28 @@
+import { createMemo, createSignal, onCleanup, type Accessor } from 'solid-js'
+import { insist } from '../core/support/refuse.js'
+import { MAX_DELAY } from '../core/support/util.js'
+import { isServer } from './runtime.js'
+
+/** Whether a moment has come, and the milliseconds left until it does. */
+export type Countdown = [isDue: Accessor<boolean>, dueIn: Accessor<number>]
+
+/** Counts down to `deadline` in steps of `precision`, while `isActive`. It ends on time. */
+export function createCountdown(
+  deadline: Accessor<number>,
+  precision: number,
+  isActive: () => boolean,
+): Countdown {
+  const isValid = typeof precision === 'number' && precision > 0
+  insist(isValid, 'precision', 'a number of milliseconds above 0')
+  const [track, tick] = createSignal(undefined, { equals: false })
+  const remaining = createMemo(() => {
+    track()
+    const left = Math.max(0, deadline() - Date.now())
+    if (left > 0 && left < Infinity && !isServer()) {
+      const timer = setTimeout(() => isActive() && tick(), Math.min(left, precision, MAX_DELAY))
+      onCleanup(() => clearTimeout(timer))
+    }
+    return left
+  })
+  return [createMemo(() => remaining() === 0), remaining]
+}
