@@ -14,7 +14,7 @@ import { createQuery } from './create-query.js'
 import { mutationHandleOf, type MutationHandle } from './definitions/mutation-handle.js'
 import { subscribeAll, type GlobalListener } from './features/events.js'
 import { clockTime, lastStamp, recordStamp } from './features/tab-clock.js'
-import type { Configuration, ExpirationOptionFunction } from './options.js'
+import type { Configuration, Options } from './options.js'
 import type { Query } from './query.js'
 import { requestsBySignal } from './requests/request.js'
 import { RequestHandle } from './requests/request-handle.js'
@@ -238,19 +238,20 @@ export function edit(
   query: Query,
   key: string,
   next: unknown,
-  { expiration, noStore }: { expiration: ExpirationOptionFunction | undefined; noStore: boolean },
+  options: Pick<Options, 'expiration' | 'tags' | 'structuralSharing'> & { noStore: boolean },
 ): void {
   const store = storeOf(query)
   const { settings, tabClock } = store
   const entry = entryOf(store, key)
   const old = entry.state.data
-  const value = old && settings.structuralSharing ? share(old.value, next) : next
+  const { expiration, noStore, structuralSharing = settings.structuralSharing } = options
+  const value = old && structuralSharing ? share(old.value, next) : next
   const hints = noStore ? { ...old?.hints, noStore } : old?.hints
   const data = expiration
     ? createData(value, expiration(value), hints)
     : { ...createData(value, 0, hints, old?.expiresAt), invalidated: !!old?.invalidated }
   markAsEdit(data, old)
-  const tags = entry.tags ? undefined : tagsFor(value, settings.tags)
+  const tags = tagsFor(value, options.tags ?? (entry.tags ? undefined : settings.tags))
   if (tabClock) {
     // Counts as a write, so that another tab's answer to an earlier request does not undo it.
     const time = Math.max(clockTime(), lastStamp(tabClock, key).time) + 2

@@ -1,8 +1,10 @@
+import type { Request } from '../cells/state.js'
 import type { FetcherAdditional } from '../options.js'
 import { requestsBySignal } from '../requests/request.js'
+import { RequestHandle } from '../requests/request-handle.js'
 import { abortReason, abortWith } from '../support/abort.js'
 import { refuse } from '../support/refuse.js'
-import { defer, soon, type Deferred, type Timer } from '../support/util.js'
+import { defer, noop, soon, type Deferred, type Timer } from '../support/util.js'
 
 /** However many calls keep coming, a batch is sent this many milliseconds after its first. */
 const LONGEST_WAIT = 100
@@ -71,6 +73,8 @@ async function send(fetchMany: FetchMany, all: Load[]): Promise<void> {
   for (const { additional } of loads) {
     additional.signal.addEventListener('abort', () => --wanted === 0 && abortWith(controller))
   }
+  const requests = loads.flatMap(({ additional }) => requestsBySignal.get(additional.signal) ?? [])
+  const passOn = standInFor(requests, controller.signal)
   try {
     const additional = { ...loads[0]!.additional, signal: controller.signal }
     const results = await fetchMany(
@@ -83,6 +87,7 @@ async function send(fetchMany: FetchMany, all: Load[]): Promise<void> {
         `a function that returns one result for each of its ${loads.length} arguments, in order`,
       )
     }
+    passOn()
     loads.forEach(({ resolve, reject }, index) => {
       const result: unknown = results[index]
       if (result instanceof Error) reject(result)
@@ -90,5 +95,29 @@ async function send(fetchMany: FetchMany, all: Load[]): Promise<void> {
     })
   } catch (error) {
     for (const { reject } of loads) reject(error)
+  }
+}
+
+/**
+ * Gives a batch's signal a request of its own, on which a fetcher can note what it learns of the
+ * answer, such as `no-store`. Returns a function that passes that on to the requests of the keys.
+ */
+function standInFor(requests: Request[], signal: AbortSignal): () => void {
+  if (requests.length === 0) return noop
+  // An answer from another tab must be recent enough for every key, so for the most demanding one.
+  const cutoff = (request: Request): number => new RequestHandle(request).outdatedUntil
+  const strictest = requests.reduce((a, b) => (cutoff(b) > cutoff(a) ? b : a))
+  const standIn: Request = { ...strictest, hints: undefined }
+  requestsBySignal.set(signal, standIn)
+
+  return () => {
+    const { hints, startedAt } = standIn
+    for (const request of requests) {
+      // The ETag stays behind: it is for this very list of keys, and holds on to the whole body.
+      request.hints = hints && { freshFor: hints.freshFor, noStore: hints.noStore }
+      if (startedAt < strictest.startedAt) {
+        Object.assign(request, { startedAt: Math.min(request.startedAt, startedAt) })
+      }
+    }
   }
 }

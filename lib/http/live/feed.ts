@@ -1,5 +1,5 @@
 import { attach, confirmedData, edit, inspect, invalidateHere } from '../../core/extension.js'
-import type { ExpirationOptionFunction, Query, Unsubscriber } from '../../core/index.js'
+import type { ExpirationOptionFunction, Options, Query, Unsubscriber } from '../../core/index.js'
 import { refuse } from '../../core/support/refuse.js'
 import { guard, isThenable, noop, soon } from '../../core/support/util.js'
 import { Connection, type ConnectionListener } from './connection.js'
@@ -11,7 +11,7 @@ import { onInvalidate, watchKey } from './watch-key.js'
 export interface FeedOptions<T = unknown, Data = T> {
   /** Gives the key's next value. Without it, each event is the whole value. */
   readonly reduce?: ((current: T | undefined, data: Data, event: LiveEvent) => T) | undefined
-  /** Milliseconds fresh after an event. By default an event leaves the expiry as it was. */
+  /** Milliseconds fresh after an event. By default as the key's definition says, or else unchanged. */
   readonly expiration?: ExpirationOptionFunction<T> | undefined
   /** Milliseconds of silence after which the connection is made anew. Default none. */
   readonly idleTimeout?: number | undefined
@@ -28,6 +28,8 @@ const MAX_WAITING = 10_000
 export class Feed implements ConnectionListener {
   private readonly query: Query
   private readonly key: string
+  /** The options of the key's definition, if it has one. */
+  private readonly defined: Options
   private readonly source: Source
   private readonly connection: Connection
   private readonly options: FeedOptions
@@ -41,9 +43,10 @@ export class Feed implements ConnectionListener {
   private waiting: { data: unknown; event: LiveEvent }[] = []
   private awaited: Promise<unknown> | undefined
 
-  constructor(query: Query, key: string, source: Source, options: FeedOptions) {
+  constructor(query: Query, key: string, defined: Options, source: Source, options: FeedOptions) {
     this.query = query
     this.key = key
+    this.defined = defined
     this.source = source
     this.connection = new Connection(source, this, options.idleTimeout)
     this.options = options
@@ -130,7 +133,8 @@ export class Feed implements ConnectionListener {
    *     events        a    b    a b  reduced onto the answer
    */
   private drain(): void {
-    const { query, key, options } = this
+    const { query, key, defined, options } = this
+    const expiration = options.expiration ?? defined.expiration
     if (this.waiting.length === 0) return
     query.batch(() => {
       while (this.waiting.length > 0) {
@@ -149,7 +153,7 @@ export class Feed implements ConnectionListener {
             refuse('reduce or parse', 'a function that returns a value, not a promise')
           }
           // Other tabs are not told: each has its own connection, and would apply the event twice.
-          edit(query, key, next, { expiration: options.expiration, noStore: this.noStore })
+          edit(query, key, next, { ...defined, expiration, noStore: this.noStore })
         })
       }
     })

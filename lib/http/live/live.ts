@@ -1,8 +1,8 @@
 import { checkQuery } from '../../core/extension.js'
-import type { Key, Query, Unsubscriber } from '../../core/index.js'
+import type { KeyLike, Options, Query, Unsubscriber } from '../../core/index.js'
 import { refuse } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
-import { checkKey, isString, isStrings } from '../../core/support/validate.js'
+import { isDefinedKey, isString, isStrings, keyOf } from '../../core/support/validate.js'
 import { checkEndpoint } from '../fetcher/endpoint.js'
 import { EventStream, type EventStreamOptions } from './event-stream.js'
 import { A_FUNCTION, aLimitIn, expectOptions } from '../fetcher/expectations.js'
@@ -22,12 +22,12 @@ export interface LiveOptions<T = unknown, Data = T>
 /** Feeds a key from a source of events whenever the key is watched. Returns how to stop for good. */
 export function live<T = unknown, Data = T>(
   query: Query,
-  key: Key<T>,
+  key: KeyLike<T>,
   source: LiveSource<Data>,
   options: LiveOptions<T, Data> = {},
 ): Unsubscriber {
   checkQuery(query)
-  checkKey(key)
+  const name = keyOf(key)
   checkEndpoint(options)
   expectOptions(options, {
     reduce: A_FUNCTION,
@@ -39,7 +39,8 @@ export function live<T = unknown, Data = T>(
     idleTimeout: aLimitIn('milliseconds'),
     maxEventSize: aLimitIn('characters'),
   })
-  return new Feed(query, key, sourceOf(source, options), options as FeedOptions).start()
+  const defined = isDefinedKey(key) ? (key.options as Options) : {}
+  return new Feed(query, name, defined, sourceOf(source, options), options as FeedOptions).start()
 }
 
 function sourceOf(source: LiveSource, options: EventStreamOptions<unknown>): Source {
