@@ -1,7 +1,8 @@
 // Importing this package, and not only its core, is what lets Preact render a signal.
-import { computed, Signal, signal, untracked } from '@preact/signals'
+import { computed, Signal, signal } from '@preact/signals'
 import { useLayoutEffect, useMemo } from 'preact/hooks'
 import { TimedComputed } from '../core/cells/cell.js'
+import type { Members } from '../signals/views/component-key.js'
 
 interface Target<Source> {
   readonly source: Source
@@ -15,7 +16,7 @@ interface Target<Source> {
  * to the signals of their first render. And they watch the source only while the component is
  * mounted, so a render that never commits, as on a server, starts no request or timer.
  */
-export function useForwarded<Source extends object>(source: Source): Source {
+export function useForwarded<Source extends object>(source: Source): Members<Source> {
   const [target, forwarded] = useMemo(() => {
     const target = signal({ source, isMounted: false })
     return [target, forward(target)] as const
@@ -37,22 +38,29 @@ export function useForwarded<Source extends object>(source: Source): Source {
 }
 
 function forward<Source extends object>(target: Signal<Target<Source>>): Source {
-  const members = Object.entries(target.peek().source).map(([name, member]) => {
-    const memberOf = <Member>(source: Source): Member => source[name as keyof Source] as Member
-    if (!(member instanceof Signal)) {
-      type Action = (...args: unknown[]) => unknown
-      const action: Action = (...args) =>
-        untracked(() => memberOf<Action>(target.value.source)(...args))
-      return [name, action]
-    }
+  const { source } = target.peek()
+  const forwarded = {} as Record<keyof Source, unknown>
+  for (const name in source) {
+    const member = source[name]
+    if (member instanceof TimedComputed) forwarded[name] = new TimedComputed(reader(target, name))
+    else if (member instanceof Signal) forwarded[name] = computed(reader(target, name))
+    else if (name !== 'dispose') forwarded[name] = caller(target, name)
+  }
+  return forwarded as Source
+}
 
-    function read(): unknown {
-      const { source, isMounted } = target.value
-      if (isMounted) return memberOf<Signal>(source).value
-      // Mounting tries a failed key again. A component that threw the old error would never mount.
-      return name === 'error' ? undefined : memberOf<Signal>(source).peek()
-    }
-    return [name, member instanceof TimedComputed ? new TimedComputed(read) : computed(read)]
-  })
-  return Object.fromEntries(members) as Source
+function reader<Source>(target: Signal<Target<Source>>, name: keyof Source): () => unknown {
+  return () => {
+    const { source, isMounted } = target.value
+    const field = source[name] as Signal<unknown>
+    if (isMounted) return field.value
+    // Mounting tries a failed key again. A component that threw the old error would never mount.
+    return name === 'error' ? undefined : field.peek()
+  }
+}
+
+type Action = (...args: unknown[]) => unknown
+
+function caller<Source>(target: Signal<Target<Source>>, name: keyof Source): Action {
+  return (...args) => (target.peek().source[name] as Action)(...args)
 }

@@ -7,7 +7,6 @@ import { keyOf } from '../core/support/validate.js'
 import { toKey, withDefinition, type ResolvedOptions } from '../signals/views/binding-api.js'
 import {
   keepActive,
-  membersOf,
   optionsChanged,
   type MaybeKey,
   type Members,
@@ -19,8 +18,7 @@ import { useForwarded } from './use-forwarded.js'
 export type KeyInput<T = unknown> = MaybeKey<T> | ReadonlySignal<MaybeKey<T>> | (() => MaybeKey<T>)
 
 interface Followed {
-  readonly failureCount: ReadonlySignal<number>
-  readonly dispose: () => void
+  readonly isLoading: ReadonlySignal<boolean>
 }
 
 function read(input: KeyInput): AnyKey | null {
@@ -42,11 +40,11 @@ export function useKey<Options extends ResolvedOptions, Source extends Followed>
   latest.current = options
 
   // Each instance has its own signal, so that the last one's resource never requests a new key.
-  const { input, source, members } = useMemo(() => {
+  const { input, source } = useMemo(() => {
     const input = signal(key)
     const currentKey = (() => read(input.value)) as KeySource
     const source = follow(options.query, currentKey, (one) => withDefinition(one, latest.current))
-    return { input, source, members: membersOf(source) }
+    return { input, source }
   }, [options.query])
   input.value = key
 
@@ -57,5 +55,5 @@ export function useKey<Options extends ResolvedOptions, Source extends Followed>
     if (applied.current !== options) optionsChanged(read(key), (applied.current = options))
   }, [options.refetchInterval, options.tags])
 
-  return useForwarded(members)
+  return useForwarded(source)
 }

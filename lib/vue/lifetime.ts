@@ -1,5 +1,6 @@
 import { batch, effect, signal, untracked, type ReadonlySignal } from '@preact/signals-core'
 import {
+  computed,
   getCurrentInstance,
   hasInjectionContext,
   inject,
@@ -39,9 +40,11 @@ function isDeactivated(component: ComponentInternalInstance | null): boolean {
  * `<KeepAlive>` has put the component away. `activate` returns how to undo it.
  */
 export function useLifetime<Source>(
-  current: () => Source | undefined,
+  sourceNow: () => Source | undefined,
   activate?: (source: Source) => () => void,
 ): Lifetime<Source> {
+  const latest = computed(sourceNow)
+  const current = (): Source | undefined => latest.value
   // A bad key or option throws to the caller here. From a watcher, Vue would only report it.
   current()
 
@@ -52,6 +55,7 @@ export function useLifetime<Source>(
   let isShown = !isOnServer() && !isHydrating && !isDeactivated(component)
   let hasEnded = false
   let waits = 0
+  let lastRead: Source | undefined
 
   const watched = signal<Source>()
   const active = signal<Source>()
@@ -64,12 +68,12 @@ export function useLifetime<Source>(
 
   function update(): void {
     const source = isInUse() ? current() : undefined
-    batch(() => (active.value = watched.value = source))
+    batch(() => (active.value = watched.value = lastRead = source))
   }
 
   function read(): Source | undefined {
-    const source = current()
-    if (isInUse()) watched.value = source
+    const source = latest.value
+    if (source !== lastRead && isInUse()) watched.value = lastRead = source
     return source
   }
 

@@ -49,9 +49,10 @@ export function signalRef<Source, T>(
   })
 }
 
-/** The members of the current source, with a ref for each signal. There is always a source. */
+/** The members of the current source, with a ref for each signal. The scope disposes of it. */
 export function refsOf<Members extends object>(lifetime: Lifetime<Members>): Refs<Members> {
-  const members = Object.entries(lifetime.current()!).map(([name, member]) => {
+  const given = Object.entries(lifetime.current()!).filter(([name]) => name !== 'dispose')
+  const members = given.map(([name, member]) => {
     const memberOf = <Member>(source: Members): Member => source[name as keyof Members] as Member
     if (!isFunction(member)) return [name, signalRef(lifetime, memberOf<ReadonlySignal>)]
     type Action = (...args: unknown[]) => unknown

@@ -5,12 +5,7 @@ import type { AnyKey } from '../core/query-key.js'
 import { followPages, type SignalPages } from '../signals/pages/create-pages.js'
 import { checkNext, type PagesOptions } from '../signals/pages/next-key.js'
 import { withDefinition, type BindingOptions } from '../signals/views/binding-api.js'
-import {
-  keepActive,
-  membersOf,
-  optionsChanged,
-  type Members,
-} from '../signals/views/component-key.js'
+import { keepActive, optionsChanged, type Members } from '../signals/views/component-key.js'
 import type { KeySource } from '../signals/views/key-source.js'
 import { keyRef, type KeyInput } from './key.js'
 import { useLifetime } from './lifetime.js'
@@ -47,7 +42,7 @@ export function useInfiniteQuery<T = unknown>(
     if (list?.query !== query) {
       // Each instance has its own signal, so that the last one's list never requests a new key.
       const key = signal<AnyKey | null>(null)
-      list = { query, key, members: membersOf(followPages(query, key as KeySource, optionsFor)) }
+      list = { query, key, members: followPages(query, key as KeySource, optionsFor) }
     }
     const { key, members } = list
     key.value = currentKey.value

@@ -60,12 +60,19 @@ export function followResource<T>(
     return (last = box && last && Object.is(box.value, last.value) ? last : box)
   })
 
+  /** Where the key has a value of its own, an update runs none of the computeds behind `shown`. */
+  function value(): unknown {
+    const source = target.value?.cell.source
+    const own = source && visible(source.peek())
+    return own && !Number.isNaN(own.value) ? (source.value, own.value) : shown.value?.value
+  }
+
   return {
     ...bindActions(() => ({
       key: currentKey.peek(),
       options: { ...target.peek()?.options, query },
     })),
-    value: field(() => shown.value?.value),
+    value: field(value),
     hasValue: field(() => !!shown.value),
     error: field(() => failure.value?.value),
     expiresAt: field(() => target.value?.cell.expiresAt.value),

@@ -1,4 +1,5 @@
 import { Computed, signal, type ReadonlySignal } from '@preact/signals-core'
+import { noop } from '../../core/support/util.js'
 
 /** Ties some work to whether anything is watching. */
 export interface Lifetime {
@@ -15,7 +16,7 @@ export interface Lifetime {
  * computation, a fetcher or listener that read this very field would meet a cycle.
  */
 class Field<T> extends Computed<T> {
-  declare private readonly anchor: ReadonlySignal<unknown>
+  declare readonly anchor: ReadonlySignal<unknown>
 
   static {
     // Preact tells a signal in JSX by the `constructor` on its prototype, which a subclass hides.
@@ -30,6 +31,11 @@ class Field<T> extends Computed<T> {
   override get value(): T {
     return (this.anchor.value, super.value)
   }
+}
+
+/** Watches a field's anchor until the result is called, which costs nothing when the field changes. */
+export function watchAnchor(field: ReadonlySignal<unknown>): () => void {
+  return (field as Field<unknown>).anchor.subscribe(noop)
 }
 
 /** Calls `start` when the lifetime gets its first watcher, and its result when the last one goes. */
