@@ -103,7 +103,9 @@ export function useLifetime<Source>(
     try {
       update()
       await new Promise<void>((resolve) => {
-        stop = effect(() => void (isOver(active.value) && resolve()))
+        stop = effect(() => {
+          if (isOver(active.value)) resolve()
+        })
       })
     } finally {
       stop?.()

@@ -29,8 +29,8 @@ export function signalRef<Source, T>(
     function startWatching(): void {
       effect(() => {
         const source = watched.value
-        if (source) pick(source).value
-        if (source && isWatching) untracked(trigger)
+        // The first run only subscribes, since the reader is about to get the value.
+        if (source && (pick(source).value, isWatching)) untracked(trigger)
       })
       isWatching = true
     }

@@ -1,9 +1,13 @@
 // Bundled, since @preact/signals-react and @preact/signals each claim the prototype of signals.
-import { expect, test, vi } from 'vitest'
+import { afterAll, expect, test, vi } from 'vitest'
 import { loadInDom, setUp } from '../solid/harness.ts'
+import { flush } from '../support/async.ts'
 
 const noPlugin = { name: 'none', setup() {} }
 const fixture = await loadInDom('test/preact/signals-react.fixture.js', noPlugin)
+
+// React schedules a task on unmounting, which must run while there is still a DOM.
+afterAll(() => flush().then(flush))
 
 test("a cell's text updates with no render of the component", async () => {
   const { query, mount } = setUp(fixture)

@@ -291,7 +291,11 @@ describe.each(readers)('%s', (_, use) => {
     await step(() => ((key.value = 'b'), (hasLate.value = true)))
     expect(requested()).toEqual(['a', 'a'])
     await step(() => (isOpen.value = true))
-    expect(requested().slice(2).sort()).toEqual(['b', 'c'])
+    expect(
+      requested()
+        .slice(2)
+        .sort((a, b) => a.localeCompare(b)),
+    ).toEqual(['b', 'c'])
   })
 
   test('under KeepAlive, a view does not come back with what was cleared meanwhile', async () => {

@@ -34,7 +34,7 @@ export function setUp(settings?) {
     const app = create(component).use(QueryPlugin, { query, broadcast: false, ...options })
     onTestFinished(() => target.remove())
     await step(() => app.mount(target))
-    onTestFinished(() => void (target.__vue_app__ && app.unmount()))
+    onTestFinished(() => target.__vue_app__?.unmount())
     return { app, target, text: () => target.textContent }
   }
 
