@@ -1,6 +1,7 @@
 // The one door for add-ons. Besides this file they import only the public API and the store-free
 // utilities of `support/`. Each operation takes the public instance, and is a function of its own so
 // that a bundle has only those it uses. None counts as a read of a key, and none tells other tabs.
+import type { ReadonlySignal } from '@preact/signals-core'
 import { commit } from './cells/commit.js'
 import { emit } from './cells/emit.js'
 import { addHooks } from './cells/hooks.js'
@@ -11,6 +12,7 @@ import { tagsFor } from './cells/tags.js'
 import { transact } from './cells/transaction.js'
 import { touch } from './cells/usage.js'
 import { createQuery } from './create-query.js'
+import { mutationCallsOf, type MutationCall } from './definitions/mutation-calls.js'
 import { mutationHandleOf, type MutationHandle } from './definitions/mutation-handle.js'
 import { subscribeAll, type GlobalListener } from './features/events.js'
 import { clockTime, lastStamp, recordStamp } from './features/tab-clock.js'
@@ -174,6 +176,20 @@ export function inspectInstance(query: Query): InstanceInfo {
 export function confirmedData(query: Query, key: string): Data | undefined {
   const entry = findEntry(storeOf(query), key)
   return entry && lookup(entry)
+}
+
+/** The pending calls of mutations, oldest first, and a signal that changes whenever they do. */
+export function inspectCalls(query: Query): {
+  readonly pending: ReadonlySet<MutationCall>
+  readonly version: ReadonlySignal<number>
+} {
+  return mutationCallsOf(storeOf(query))
+}
+
+/** A defined key's name as the key spells it, and the key without its format's version. */
+export function splitDefinedKey(key: string): { name: string; text: string } | undefined {
+  const name = key.endsWith(')') && /^v1:([\w$./-]+|"(?:[^"\\]|\\.)*")\(/.exec(key)?.[1]
+  return name ? { name, text: key.slice('v1:'.length) } : undefined
 }
 
 /** Whether somebody wants a value for this key, or else one fits without evicting another. */

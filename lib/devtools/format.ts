@@ -1,4 +1,4 @@
-import { NEVER } from '../core/extension.js'
+import { NEVER, splitDefinedKey } from '../core/extension.js'
 
 const UNITS = [
   ['d', 86_400_000],
@@ -13,7 +13,7 @@ export function clip(text: string, length: number): string {
 
 /** A key as it is shown. The empty one would be invisible. */
 export function keyText(key: string, length = 300): string {
-  return key === '' ? '""' : clip(key, length)
+  return key === '' ? '""' : clip(splitDefinedKey(key)?.text ?? key, length)
 }
 
 /** A number with its thousands set apart. */

@@ -1,6 +1,7 @@
 import { button, h, setAttribute, setText } from './dom.js'
 import { clip, count, keyText, relative } from './format.js'
 import { STATUSES, type Status, type CacheReader } from './cache-reader.js'
+import { Group, KeyGroups } from './key-groups.js'
 import { WindowedList } from './windowed-list.js'
 
 /** The list of keys, with the search field and the buttons that narrow it. */
@@ -14,7 +15,8 @@ export class KeyList {
     spellcheck: 'false',
   })
   readonly chips = h('div', { class: 'chips', role: 'group', 'aria-label': 'Filter by state' })
-  readonly list: WindowedList<string>
+  private readonly list: WindowedList<string | Group>
+  private readonly groups = new KeyGroups()
   private readonly cache: CacheReader
   private readonly total = h('span', { class: 'count' })
   private readonly hint = h('p', { class: 'hint' })
@@ -22,19 +24,19 @@ export class KeyList {
 
   constructor(cache: CacheReader, onSelect: () => void) {
     this.cache = cache
-    this.list = new WindowedList<string>({
+    this.list = new WindowedList<string | Group>({
       name: 'keys',
       label: 'Keys',
       role: 'listbox',
       cells: ['status', 'key', 'tags', 'time'],
-      idOf: (key) => key,
-      draw(key, row) {
-        const { status, state, tags } = cache.describe(key)
-        setAttribute(row, 'data-status', status)
-        const expiry = state.data ? relative(state.data.expiresAt, cache.now) : ''
-        return [status, keyText(key), clip(tags?.join(', ') ?? '', 100), expiry]
-      },
+      idOf: (item) => item,
+      draw: (item, row) => this.draw(item, row),
       onSelect,
+      onActivate: (item) => {
+        if (!(item instanceof Group)) return
+        item.isOpen = !item.isOpen
+        this.show()
+      },
     })
     const heading = h(
       'div',
@@ -63,15 +65,33 @@ export class KeyList {
     })
   }
 
+  /** The selected key, which need not be in the list just now. */
+  get selected(): string | undefined {
+    const { selected } = this.list
+    return typeof selected === 'string' ? selected : undefined
+  }
+
+  /** Selects a key and brings it into view, or else selects nothing. */
+  select(key: string | undefined): void {
+    const group = key === undefined ? undefined : this.groups.of(key)
+    if (group && !group.isOpen) {
+      group.isOpen = true
+      this.show()
+    }
+    this.list.reveal(key)
+  }
+
   /** Shows the keys that pass the search and the filter. */
   show(): void {
     const { cache, only } = this
-    const wanted = this.search.value.trim().toLowerCase()
+    const typed = this.search.value.trim()
+    // A key pasted from a log has the prefix that the list leaves out.
+    const wanted = typed && keyText(typed, Infinity).toLowerCase()
     const has = (text: string): boolean => text.toLowerCase().includes(wanted)
     const counts = new Map<Status, number>()
     const keys = cache.keys.filter((key) => {
       const { status, tags } = cache.describe(key)
-      if (wanted && !has(key) && !tags?.some(has)) return false
+      if (wanted && !has(keyText(key, Infinity)) && !tags?.some(has)) return false
       counts.set(status, (counts.get(status) ?? 0) + 1)
       return !only || status === only
     })
@@ -84,11 +104,30 @@ export class KeyList {
     const all = cache.keys.length
     setText(this.total, keys.length === all ? count(all) : `${count(keys.length)} of ${count(all)}`)
     setText(this.hint, keys.length > 0 ? '' : all > 0 ? 'No key matches.' : 'The cache is empty.')
-    this.list.show(keys)
+    this.list.show(this.groups.arrange(keys))
+  }
+
+  private draw(item: string | Group, row: HTMLElement): string[] {
+    if (item instanceof Group) {
+      const name = clip(item.name, 300)
+      const size = `${count(item.keys.length)} ${item.keys.length === 1 ? 'key' : 'keys'}`
+      const state = item.isOpen ? 'open' : 'closed'
+      setAttribute(row, 'data-status', undefined)
+      setAttribute(row, 'data-group', state)
+      setAttribute(row, 'aria-label', `${name}, ${size}, ${state}`)
+      return ['', name, '', size]
+    }
+    const { status, state, tags } = this.cache.describe(item)
+    setAttribute(row, 'data-status', status)
+    setAttribute(row, 'data-group', this.groups.of(item) && 'member')
+    setAttribute(row, 'aria-label', undefined)
+    const expiry = state.data ? relative(state.data.expiresAt, this.cache.now) : ''
+    return [status, keyText(item), clip(tags?.join(', ') ?? '', 100), expiry]
   }
 
   private applyFilter(): void {
     this.list.element.scrollTop = 0
+    this.groups.openAll()
     this.show()
   }
 }

@@ -1,11 +1,14 @@
 import type { Query } from '../core/index.js'
 import { backgroundTimer, type Timer } from '../core/support/util.js'
-import { Details } from './details.js'
+import { KeyDetails } from './key-details.js'
 import { button, h, setText } from './dom.js'
 import { createResizeHandle } from './resize-handle.js'
 import { KeyList } from './key-list.js'
 import { CacheReader } from './cache-reader.js'
 import { Timeline, type CacheEvent } from './timeline.js'
+import { WriteDetails } from './write-details.js'
+import { WriteList } from './write-list.js'
+import { WriteReader } from './write-reader.js'
 
 /** How long after an event the panel redraws. All events until then share the one redraw. */
 const REDRAW_DELAY = 100
@@ -22,7 +25,10 @@ export class Panel {
   readonly root: HTMLElement
   private readonly cache: CacheReader
   private readonly keys: KeyList
-  private readonly details: Details
+  private readonly keyDetails: KeyDetails
+  private readonly writeReader: WriteReader
+  private readonly writes: WriteList
+  private readonly writeDetails = new WriteDetails()
   private readonly timeline: Timeline
   private readonly frame: HTMLElement
   private readonly launcher: HTMLElement
@@ -32,10 +38,19 @@ export class Panel {
 
   constructor(query: Query, theme: Theme, maxEvents: number) {
     this.cache = new CacheReader(query)
-    this.keys = new KeyList(this.cache, () => this.showDetails())
-    this.details = new Details(query)
+    this.keys = new KeyList(this.cache, () => {
+      this.writes.deselect()
+      this.showDetails()
+    })
+    this.keyDetails = new KeyDetails(query)
+    this.writeReader = new WriteReader(query)
+    this.writes = new WriteList(this.writeReader, () => {
+      this.keys.select(undefined)
+      this.showDetails()
+    })
     this.timeline = new Timeline(maxEvents, (key) => {
-      this.keys.list.reveal(key)
+      this.keys.select(key)
+      this.writes.deselect()
       this.showDetails()
     })
 
@@ -58,7 +73,15 @@ export class Panel {
         themeButton,
         close,
       ),
-      h('div', { class: 'panes' }, this.keys.element, this.details.element, this.timeline.element),
+      h(
+        'div',
+        { class: 'panes' },
+        this.keys.element,
+        this.keyDetails.element,
+        this.writeDetails.element,
+        this.writes.element,
+        this.timeline.element,
+      ),
     )
     this.frame.append(createResizeHandle(this.frame))
     this.launcher = button(
@@ -89,13 +112,15 @@ export class Panel {
     this.launcher.hidden = open
     clearTimeout(this.timer)
     if (open) this.draw()
+    else this.writeReader.unwatch()
   }
 
   /** Logs an event of the cache, and schedules a redraw. */
   onEvent(...event: CacheEvent): void {
     this.timeline.add(...event)
     if (event[1] === 'cleared') {
-      this.keys.list.selected = undefined
+      this.keys.select(undefined)
+      this.writes.deselect()
       // Drawn even while closed, so that a signed-out user's data leaves the DOM.
       this.draw()
     }
@@ -126,14 +151,23 @@ export class Panel {
 
   private draw(): void {
     this.dirty = false
-    if (!this.frame.hidden) this.schedule(IDLE_REDRAW)
+    if (!this.frame.hidden) {
+      this.schedule(IDLE_REDRAW)
+      this.writeReader.watchOnce(() => this.drawSoon())
+    }
     this.cache.update()
+    this.writeReader.update()
     this.keys.show()
+    this.writes.show()
     this.showDetails()
     this.timeline.show()
   }
 
   private showDetails(): void {
-    this.details.show(this.keys.list.selected as string | undefined, this.cache)
+    const id = this.writes.selected
+    this.keyDetails.element.hidden = id !== undefined
+    this.writeDetails.element.hidden = id === undefined
+    this.keyDetails.show(this.keys.selected, this.cache)
+    this.writeDetails.show(id, this.writeReader)
   }
 }

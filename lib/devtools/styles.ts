@@ -25,9 +25,9 @@ const styles = (): string => `
 
 :where(.row, [data-status]) { --tone: var(--dim) }
 [data-status=fresh], [data-event=resolved], [data-event=hydrated] { --tone: var(--green) }
-[data-status=stale], [data-event=invalidated] { --tone: var(--amber) }
-[data-status=fetching], [data-event=refetching] { --tone: var(--blue) }
-[data-status=mutating], [data-event^=mutat] { --tone: var(--purple) }
+[data-status=stale], [data-status=retrying], [data-status=paused], [data-event=invalidated] { --tone: var(--amber) }
+[data-status=fetching], [data-status=waiting], [data-event=refetching] { --tone: var(--blue) }
+[data-status=mutating], [data-status=pending], [data-event^=mutat] { --tone: var(--purple) }
 [data-status=failed], [data-event=error] { --tone: var(--red) }
 
 button, input {
@@ -58,7 +58,11 @@ input::placeholder { color: var(--dim) }
 .chip::before { content: ""; display: inline-block; width: 7px; height: 7px; margin-right: 6px; border-radius: 50%; background: var(--tone) }
 .chip[aria-pressed=true] { border-color: var(--tone); background: color-mix(in srgb, var(--tone) 16%, var(--back)) }
 
-.panes { flex: 1; min-height: 0; display: grid; grid-template: minmax(0, 1fr) / minmax(0, 9fr) minmax(0, 9fr) minmax(0, 7fr); gap: 1px; background: var(--line) }
+.panes { flex: 1; min-height: 0; display: grid; grid-template: "keys details writes" minmax(0, 1fr) "keys details events" minmax(0, 1fr) / minmax(0, 9fr) minmax(0, 8fr) minmax(0, 8fr); gap: 1px; background: var(--line) }
+.pane:has(> .keys) { grid-area: keys }
+.pane:has(> .writes) { grid-area: writes }
+.pane:has(> .events) { grid-area: events }
+.details { grid-area: details }
 .pane, .content { position: relative; display: flex; flex-direction: column; min-height: 0; background: var(--back) }
 .content { flex: 1; overflow: auto }
 .bar { flex: none; display: flex; align-items: center; gap: 6px; min-height: 39px; padding: 6px 12px; border-bottom: 1px solid var(--line) }
@@ -85,6 +89,12 @@ dd { overflow-wrap: anywhere }
 .tags { max-width: 25% }
 .time { flex: none }
 .keys .time { min-width: 52px; text-align: right }
+[data-group=member] { padding-left: 26px }
+.row:is([data-group=open], [data-group=closed]) { gap: 0; cursor: pointer }
+:is([data-group=open], [data-group=closed]) .key { font-weight: 700 }
+:is([data-group=open], [data-group=closed]) .status { width: 14px; text-align: left; background: none }
+[data-group=open] .status::before { content: "▾" / "" }
+[data-group=closed] .status::before { content: "▸" / "" }
 .event { flex: none; width: 68px; color: var(--tone); font-weight: 600 }
 
 .tree .row { gap: 0; padding-left: calc(var(--level) * 14px - 4px) }
@@ -101,13 +111,11 @@ dd { overflow-wrap: anywhere }
 [data-type=more] .text { color: var(--accent); text-decoration: underline }
 
 @media (max-width: 960px) {
-  .panes { grid-template: minmax(0, 3fr) minmax(0, 2fr) / repeat(2, minmax(0, 1fr)) }
-  .details { grid-area: 1 / 2 / 3 }
+  .panes { grid-template: "keys details" minmax(0, 3fr) "writes events" minmax(92px, 2fr) / minmax(0, 1fr) minmax(0, 1fr) }
   .chips { order: 1; width: 100% }
 }
 @media (max-width: 600px) {
-  .panes { grid-template: 200px 300px 200px / minmax(0, 1fr); overflow: auto }
-  .details { grid-area: auto }
+  .panes { grid-template: "keys" 200px "details" 300px "writes" 150px "events" 200px / minmax(0, 1fr); overflow: auto }
   .list { overscroll-behavior: auto }
   input { flex-basis: 60px }
 }

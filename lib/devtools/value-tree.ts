@@ -6,6 +6,9 @@ import { WindowedList } from './windowed-list.js'
 /** How many parts of a value show at first. Each "more" doubles it. */
 const FIRST_PARTS = 100
 
+/** The roots that start out open. */
+const OPEN_AT_FIRST = ['value', 'args']
+
 /** One line of the tree. */
 interface Line {
   /** The labels from the root down, so that what is open stays open when the value changes. */
@@ -65,7 +68,7 @@ export class ValueTree {
 
   private limitOf({ path, parent, label, kind }: Line): number {
     if (kind !== 'branch') return 0
-    return this.limits.get(path) ?? (!parent && label === 'value' ? FIRST_PARTS : 0)
+    return this.limits.get(path) ?? (!parent && OPEN_AT_FIRST.includes(label) ? FIRST_PARTS : 0)
   }
 
   private add(parts: readonly Part[], siblings: number, parent: Line | undefined): void {
