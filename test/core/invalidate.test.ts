@@ -118,6 +118,38 @@ test.each([
   expect([(await Promise.allSettled([after]))[0].status, calls.length]).toEqual([status, 2])
 })
 
+test('a request that hangs is replaced in the end, and a slow one still gets to finish', async () => {
+  vi.useFakeTimers()
+  onTestFinished(() => vi.useRealTimers())
+  let requests = 0
+  const slowly = () => new Promise((resolve) => setTimeout(resolve, 25_000, 'arrived'))
+  const { query } = setup({ fetcher: () => (++requests <= 2 ? new Promise(() => {}) : slowly()) })
+  const { seen } = consume(query, 'k')
+  for (let second = 0; second < 60; second++) {
+    void query.invalidate('k')
+    await vi.advanceTimersByTimeAsync(1000)
+  }
+  expect([seen.at(-1), requests]).toEqual(['arrived', 5])
+})
+
+test.each([
+  ['while it waits its turn', () => {}],
+  ['after a fresh call took over', (_, query, signal) => query.query('k', { fresh: true, signal })],
+  ['once its own request has begun', (answer) => answer('outdated')],
+])('the last caller can abort a request that was invalidated, %s', async (_, meanwhile) => {
+  const { query, calls, answer } = setup({ stale: false })
+  const controller = new AbortController()
+  const { signal } = controller
+  void query.query('k', { signal })
+  await invalidateApart(query, 2)
+  const late = query.query('k', { signal })
+  void meanwhile(answer, query, signal)
+  await flush()
+  controller.abort('left')
+  await expect(late).rejects.toBe('left')
+  expect([calls.at(-1).signal.aborted, query.cell('k').isRefetching.value]).toEqual([true, false])
+})
+
 describe('the tags of a reader count, whoever loaded the value', () => {
   const forms = [[['t']], [(value) => [value]]]
 

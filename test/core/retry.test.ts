@@ -191,3 +191,13 @@ test('a retry has the options of the latest consumer, under those that its call 
   await retried()
   expect(sent).toEqual(['old', 'new', 'own', 'own'])
 })
+
+test('a consumer with no fetcher and no retries of its own takes neither from a request', async () => {
+  const { query, calls } = setup()
+  const fetcher = vi.fn().mockRejectedValueOnce(down).mockResolvedValue('second try')
+  consume(query, 'k', { fetcher, retry: 1 })
+  consume(query, 'k')
+  await flush()
+  await vi.runAllTimersAsync()
+  expect([query.peek('k'), calls]).toEqual(['second try', []])
+})

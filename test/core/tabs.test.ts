@@ -280,6 +280,7 @@ test.each([
   ['an instance', () => new Money()],
   ['a nested instance', () => ({ list: [new Map([['price', new Money()]])] })],
   ['a subclass of Array', () => new (class extends Array {})()],
+  ['inherited methods', () => Object.create({ format() {} })],
   ['a URL', () => [new URL('https://example.com')]],
 ])('an answer with %s replaces no other tab’s, and starts no refetch', async (_, make) => {
   const { a, b, delivered } = openTabs()

@@ -111,3 +111,12 @@ test('a hidden page polls only for the consumers that ask for it, at their inter
   await vi.advanceTimersByTimeAsync(100)
   expect(fetcher.mock.calls.map(([key]) => key)).toEqual(['polled', 'polled'])
 })
+
+test('activity counts a request whose key is tagged on the way', async () => {
+  const { query, answer } = setup()
+  const { seen } = watch(activity(query, { tags: ['t'] }).fetching)
+  void query.query('k')
+  consume(query, 'k', { tags: ['t'] })
+  await answer(1)
+  expect(seen).toEqual([0, 1, 0])
+})

@@ -1,6 +1,6 @@
 import { effect } from '@preact/signals-core'
 import { defineMutation, defineQuery } from 'cellquery'
-import { createMutation, pendingMutations } from 'cellquery/signals'
+import { createMutation, createPages, pendingMutations } from 'cellquery/signals'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import {
   consume,
@@ -268,4 +268,60 @@ test.each([
   ['version', 'a', { send() {}, version: 0 }],
 ])('a bad %s is refused', (option, name, options) => {
   expect(() => defineMutation(name, options)).toThrow(new RegExp(`invalid ${option}: pass`))
+})
+
+test.each(['accept', 'refuse'])('a list that waits for a call refetches on %s', async (end) => {
+  const harness = setup()
+  const { query, list, mutation, answer } = harness
+  const { seen } = watch(createPages(query, list(1), { next: () => null }).pages)
+  void mutation.mutate('a')
+  await query.invalidate(list(1))
+  await harness[end](0)
+  expect(harness.calls).toHaveLength(1)
+  await answer('new')
+  expect(seen.at(-1)).toEqual(['new'])
+})
+
+test.each([
+  ['a consumer', (query) => consume(query, 'k', { tags: ['t'] })],
+  ['a read', (query) => query.query('k', { tags: () => ['t'] })],
+  ['a write', (query) => query.hydrate('k', '-', { tags: ['t'] })],
+])('an edit by tag reaches a key that %s tags while the call is pending', async (_, tag) => {
+  const { query, mutation, accept } = setup({
+    optimistic: (edit, letter) => edit({ tags: ['t'] }, (text) => text + letter),
+  })
+  query.hydrate('k', '-', forever)
+  void mutation.mutate('a')
+  void tag(query)
+  expect(query.peek('k')).toBe('-a')
+  await accept(0)
+  expect([await query.snapshot('k'), query.cell('k').isMutating.value]).toEqual(['-a', false])
+})
+
+test('a key that only an injected cache has does not stay fresh without its edit', async () => {
+  const itemsCache = new Map([['k', { item: Promise.resolve('-'), expiresAt: new Date(8e15) }]])
+  const { query, mutation, accept } = setup(
+    { confirm: (edit, saved) => edit('k', () => saved) },
+    { itemsCache },
+  )
+  void mutation.mutate('a')
+  await accept(0, 'saved')
+  expect(+query.expiration('k')).toBeLessThanOrEqual(Date.now())
+})
+
+test('a refetch that a call sets off finds all its edits stored, and its own write stays', async () => {
+  const { query, list, mutation, accept, shown } = setup()
+  const fetcher = () => (query.hydrate(list(2), 'written'), deferred().promise)
+  consume(query, list(1), { fetcher })
+  void mutation.mutate('a')
+  await query.invalidate(list(1))
+  await accept(0)
+  expect(shown()).toBe('-a written')
+})
+
+test.each(['optimistic', 'scope'])('onError hears of a call whose %s throws', async (option) => {
+  const onError = vi.fn()
+  const { mutation } = setup({ [option]: throwing(down) }, { onError })
+  await expect(mutation.mutate('a')).rejects.toBe(down)
+  expect(onError.mock.calls).toEqual([[down, { mutation: 'add' }]])
 })

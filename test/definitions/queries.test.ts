@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm'
 import { createQuery, defineQuery, SchemaError } from 'cellquery'
 import { createResource } from 'cellquery/signals'
 import * as v from 'valibot'
@@ -176,6 +177,14 @@ describe('fetchMany', () => {
       'c',
     ])
     expect(query.keys()).toEqual([user(1).key, user(3).key])
+  })
+
+  test('an Error from another realm, as under Jest, fails its key too', async () => {
+    const { user, requests, query, sent } = setup()
+    const read = query.query(user(1))
+    await sent()
+    requests[0].resolve([runInNewContext('new Error("missing")')])
+    await expect(read).rejects.toHaveProperty('message', 'missing')
   })
 
   test.each([

@@ -100,7 +100,7 @@ export class KeyModel {
     const { request } = this
     request.callers = request.callers.filter((other) => other !== caller)
     request.later = request.later.filter((other) => other !== caller)
-    if (this.callers.length === 0 && !this.active && !request.outdated) this.request = undefined
+    if (this.callers.length === 0 && !this.active) this.request = undefined
   }
 
   write(value, lifetime) {
@@ -113,6 +113,7 @@ export class KeyModel {
     if (this.request?.number !== number) return
     const { options, outdated } = this.request
     const { lifetime = 2000, removeOnError } = options
+    const isAwaited = this.callers.length > 0
     const later = this.request.later.splice(0)
     // The answer to a consumer's request has that consumer's tags in place of earlier ones.
     if (ok && !options.key) this.tags.clear()
@@ -125,7 +126,7 @@ export class KeyModel {
     if (!outdated) return
 
     const next = this.active ? {} : options
-    if (later.length > 0) this.fetch(next)
+    if (isAwaited) this.fetch(next)
     else this.revalidate(next)
     if (this.request) Object.assign(this.request, { callers: later, spared: true })
   }

@@ -19,8 +19,9 @@ export function commit(entry: Entry, next: State): void {
   entry.record = (!cell && !next.failure && !isBusy(next) && next.data) || next
   if (cell && store.isDeferring) store.deliveries.push(() => (cell.ownSource.value = entry.state))
   else if (cell) cell.ownSource.value = next
-  if (next.data !== previous.data) entry.consumers?.valueChanged()
   if (committed) for (const hook of committed) hook(entry, previous)
+  // This comes last, since the tags that it adds can lead to another commit.
+  if (next.data !== previous.data) entry.consumers?.valueChanged()
 }
 
 function weight(state: State): number {

@@ -10,6 +10,8 @@ export interface Hooks {
   revise(entry: Entry, next: State): State
   /** A key has taken a new state. */
   committed(entry: Entry, previous: State): void
+  /** A key's tags have been set, perhaps to the same ones. This can happen outside a transaction. */
+  tagged(entry: Entry, previous: readonly string[] | undefined): void
   /** A change made by this instance, rather than taken over from elsewhere. An answer has `startedAt`. */
   changed(
     store: Store,

@@ -48,6 +48,8 @@ export interface Outcome extends Deferred {
   tags?: Set<Options['tags']>
   /** For add-ons: a caller has refused expired values. */
   strict?: boolean
+  /** That of the request which began as this one ended, because its answer was outdated. */
+  next?: Outcome
 }
 
 /** One fetch of a key, retries included. It is live while it is its entry's `state.request`. */
@@ -69,10 +71,10 @@ export interface Request {
   abandoned?: boolean
   /** Started by an invalidation in this very run of synchronous code, so it serves the next too. */
   isCurrent?: boolean
-  /** It took the place of another for an invalidation, so a further one lets it finish. */
-  isSpared?: boolean
-  /** Set when that happens: the outcome of the request that is to follow it. */
-  next?: Outcome | undefined
+  /** For this many milliseconds from its start, an invalidation lets it finish. */
+  sparedFor?: number | undefined
+  /** One has done so. The answer will be stored as expired, and another request will follow. */
+  isOutdated?: boolean
 }
 
 /** A write that has not settled. */

@@ -26,6 +26,7 @@ export function retag(entry: Entry, tags: readonly string[] | undefined): void {
     const entries = tagged.get(tag)
     if (!kept.has(tag) && entries?.delete(entry) && !entries.size) tagged.delete(tag)
   }
+  entry.store.hooks.tagged?.forEach((hook) => hook(entry, before))
 }
 
 /** Adds a reader's tags to those that the key has, whoever loaded its value. */

@@ -1,10 +1,8 @@
-import type { Request } from '../cells/state.js'
 import type { FetcherAdditional } from '../options.js'
 import { requestsBySignal } from '../requests/request.js'
-import { RequestHandle } from '../requests/request-handle.js'
 import { abortReason, abortWith } from '../support/abort.js'
 import { refuse } from '../support/refuse.js'
-import { defer, noop, soon, type Deferred, type Timer } from '../support/util.js'
+import { defer, soon, type Deferred, type Timer } from '../support/util.js'
 
 /** However many calls keep coming, a batch is sent this many milliseconds after its first. */
 const LONGEST_WAIT = 100
@@ -90,7 +88,7 @@ async function send(fetchMany: FetchMany, all: Load[]): Promise<void> {
     passOn()
     loads.forEach(({ resolve, reject }, index) => {
       const result: unknown = results[index]
-      if (result instanceof Error) reject(result)
+      if (isError(result)) reject(result)
       else resolve(result)
     })
   } catch (error) {
@@ -120,4 +118,9 @@ function standInFor(requests: Request[], signal: AbortSignal): () => void {
       }
     }
   }
+}
+
+/** Under Jest, the errors of Node's own modules come from another realm and fail `instanceof`. */
+function isError(value: unknown): boolean {
+  return value instanceof Error || Object.prototype.toString.call(value) === '[object Error]'
 }

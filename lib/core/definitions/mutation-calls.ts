@@ -106,9 +106,13 @@ export class MutationCalls {
     this.change(() => {
       this.edits.remove([call])
       for (const { key } of call.entries) emit(this.store, key, 'error', error)
-      const { name } = call.definition
-      reportFailure(this.store, error, name ? { mutation: name } : {})
+      this.report(call.definition, error)
     })
+  }
+
+  /** Tells `onError` that a call has failed. */
+  report({ name }: AnyMutation, error: unknown): void {
+    transact(this.store, () => reportFailure(this.store, error, name ? { mutation: name } : {}))
   }
 
   /** Takes back the edits of calls and aborts their signals, but leaves their promises unsettled. */

@@ -5,6 +5,7 @@ import { addHooks } from '../cells/hooks.js'
 import { createData, markAsEdit, save } from '../cells/save.js'
 import { visible, type Data, type State } from '../cells/state.js'
 import { findEntry, lookup, type Store } from '../cells/store.js'
+import { transact } from '../cells/transaction.js'
 import { touch } from '../cells/usage.js'
 import { resumeRevalidation, revalidate } from '../requests/revalidate.js'
 import { share } from '../support/structural-sharing.js'
@@ -39,7 +40,10 @@ export class OptimisticEdits {
 
   constructor(store: Store) {
     this.store = store
-    addHooks(store, { revise: (entry, next) => this.revise(entry, next) })
+    addHooks(store, {
+      revise: (entry, next) => this.revise(entry, next),
+      tagged: (entry, previous) => this.tagged(entry, previous),
+    })
   }
 
   /** Shows the edits of new calls. Each key changes once, however many there are. */
@@ -82,31 +86,41 @@ export class OptimisticEdits {
     // Storing one key can change another, through a collection, and that must not be edited twice.
     const before = new Map([...entries].map((entry) => [entry, entry.state.data]))
     this.unlist(call)
+    const incomplete = new Set<Entry>()
     this.store.confirming = call
     for (const [entry, base] of before) {
       const edits = this.byEntry.get(entry) ?? new KeyEdits()
-      const { data, request } = entry.state
-      let isIncomplete = false
+      const { data } = entry.state
       if (data) {
         const own = moreByEntry.get(entry) ?? []
-        const value = edits.confirm(call, (base ?? data).value, own, () => (isIncomplete = true))
+        const value = edits.confirm(call, (base ?? data).value, own, () => incomplete.add(entry))
         // With no other edits left, the parts that are on screen already keep their identity.
         saveEdit(
           entry,
           data,
           edits.byCall.size > 0 ? value : share(visible(entry.state)!.value, value),
         )
-      } else edits.remove(call)
-
-      if (isIncomplete) void invalidate(this.store, entry.key)
-      if (request && request === entry.request) {
-        // Its answer may be from before the server had the change, and would undo the edit.
-        request.isSpared = request.isCurrent = false
-        void revalidate(entry, request.options, true)
+      } else {
+        edits.remove(call)
+        // Only an injected cache has its value, which cannot be edited until it is unwrapped.
+        if (entry.adopting) incomplete.add(entry)
+        commit(entry, entry.state)
       }
-      resumeRevalidation(entry)
     }
     this.store.confirming = undefined
+
+    // Fetchers may read and write other keys, so none runs until all the edits are stored.
+    for (const entry of entries) {
+      const { request } = entry
+      if (request) {
+        // Its answer may be from before the server had the change, and would undo the edit.
+        request.sparedFor = 0
+        request.isCurrent = false
+      }
+      if (incomplete.has(entry)) void invalidate(this.store, entry.key)
+      else if (request) void revalidate(entry, request.options, true)
+      resumeRevalidation(entry)
+    }
   }
 
   /** The keys with a value or a request that some edits match. `selected` remembers the matches. */
@@ -130,7 +144,7 @@ export class OptimisticEdits {
       const entry = findEntry(this.store, key)
       // Looking starts to unwrap a value that only an injected cache has.
       if (entry) lookup(entry)
-      return entry && (entry.state.data || entry.request) ? entry : []
+      return entry && (entry.state.data || entry.request || entry.adopting) ? entry : []
     })
   }
 
@@ -153,7 +167,7 @@ export class OptimisticEdits {
     for (const call of this.byEntry.get(entry)?.byCall.keys() ?? []) {
       ;(call as EditingCall).entries.delete(entry)
     }
-    this.byEntry.delete(entry)
+    this.release(entry)
     if (!isPresent) return
     const calls = new Set([...(this.naming.get(entry.key) ?? []), ...this.patterned])
     for (const call of [...calls].sort((a, b) => a.order - b.order)) {
@@ -164,22 +178,39 @@ export class OptimisticEdits {
     }
   }
 
+  /** Drops a key's edits, and wakes whatever waits for its pending mutations, such as a list of pages. */
+  private release(entry: Entry): void {
+    this.byEntry.get(entry)?.mutation.resolve(undefined)
+    this.byEntry.delete(entry)
+  }
+
+  /** A key that gains or loses a tag may gain or lose edits with it. */
+  private tagged(entry: Entry, previous: readonly string[] = []): void {
+    const { tags = [], state } = entry
+    // The call that is being stored is no longer listed, and would lose its edits.
+    if (this.patterned.size === 0 || this.store.confirming) return
+    if (!(state.data ?? state.request) || share(previous, tags) === previous) return
+    transact(this.store, () => {
+      this.rematch(entry, true)
+      commit(entry, state)
+    })
+  }
+
   /** Puts a key's edits among its pending mutations, or takes them out. */
   private revise(entry: Entry, next: State): State {
     if (this.naming.size + this.patterned.size + this.byEntry.size === 0) return next
     const before = entry.state
-    const old = this.byEntry.get(entry)?.mutation
     const isPresent = !!(next.data ?? next.request)
     if (isPresent !== !!(before.data ?? before.request) || (next.data && !before.data)) {
       this.rematch(entry, isPresent)
     }
 
     const edits = this.byEntry.get(entry)
-    if (!edits && !old) return next
-    if (!edits?.byCall.size) this.byEntry.delete(entry)
+    if (!edits && !next.mutations.some(({ calls }) => calls)) return next
+    if (!edits?.byCall.size) this.release(entry)
     const mine = next.data && edits?.byCall.size ? [edits.mutation] : []
     // Always a new list, which has `commit` apply the updaters again.
-    const mutations = next.mutations.flatMap((other) => (other === old ? mine.splice(0) : other))
+    const mutations = next.mutations.flatMap((other) => (other.calls ? mine.splice(0) : other))
     return { ...next, mutations: [...mutations, ...mine] }
   }
 }

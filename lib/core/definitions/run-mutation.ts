@@ -28,6 +28,7 @@ export function runMutation(
     )
     return call.promise
   } catch (error) {
+    calls.report(definition, error)
     return quietly(Promise.reject(error))
   }
 }

@@ -1,7 +1,7 @@
 import { untracked } from '@preact/signals-core'
 import { commit } from '../cells/commit.js'
 import { announce, emit, reportFailure } from '../cells/emit.js'
-import { Entry } from '../cells/entry.js'
+import type { Entry } from '../cells/entry.js'
 import type { Hooks } from '../cells/hooks.js'
 import { commitRemoval, createData, save } from '../cells/save.js'
 import type { Data, Outcome, Request } from '../cells/state.js'
@@ -10,25 +10,20 @@ import { transact } from '../cells/transaction.js'
 import { merge, type Options } from '../options.js'
 import { retryDelayFor, waitToRetry } from '../support/retry-delay.js'
 import { parsedAnswers, share } from '../support/structural-sharing.js'
-import { defer, guard, isFunction, isThenable, quietly, rejectQuietly } from '../support/util.js'
+import { defer, guard, isFunction, isThenable, rejectQuietly } from '../support/util.js'
 import { Additional } from './additional.js'
 import { cancel, controllerOf, detach, isLive } from './request.js'
 import { isAwaited, latestOptions } from './retry.js'
 
-/** The outcome of a request that nobody waits for yet. */
-export function createOutcome(): Outcome {
+function createOutcome(): Outcome {
   const { promise, resolve, reject } = defer()
   return { promise, resolve, reject, callers: 0 }
 }
 
 /** Starts a request. It replaces one in flight, whose callers get this one's result. */
-export function start(
-  entry: Entry,
-  options: Options | undefined,
-  outcome: Outcome = entry.request?.outcome ?? createOutcome(),
-): Outcome {
+export function start(entry: Entry, options: Options | undefined): Outcome {
   const { store, key, state } = entry
-  outcome.callers += state.request?.next?.callers ?? 0
+  const outcome = state.request?.outcome ?? createOutcome()
   const request: Request = {
     entry,
     options,
@@ -102,7 +97,7 @@ function answered(request: Request, answer: unknown, isParsed: boolean): void {
   // The callbacks above may have written to the key.
   if (!isLive(request)) return
 
-  if (request.next)
+  if (request.isOutdated)
     data = { ...data, expiresAt: Math.min(data.expiresAt, data.updatedAt), invalidated: true }
   if (isParsed) data.parsed = value
   data.promise = outcome.promise
@@ -118,14 +113,15 @@ function failed(request: Request, error: unknown, failures: number): void {
     if (request.stopped) rejectQuietly(request.outcome, error)
     return
   }
-  // An invalidation need not wait out the pause before a retry.
-  request.isSpared = request.isCurrent = false
   let delay: number | undefined
   const options = merge(request.entry.store.settings, latestOptions(request))
   if (isAwaited(request, failures)) guard(() => (delay = retryDelayFor(options, failures, error)))
   if (delay === undefined) return giveUp(request, error)
   if (!isLive(request)) return
 
+  // An invalidation need not wait out the pause before a retry.
+  request.sparedFor = 0
+  request.isCurrent = false
   request.failures = failures
   commit(request.entry, { ...request.entry.state })
   request.entry.onRetry?.(request)
@@ -135,12 +131,7 @@ function failed(request: Request, error: unknown, failures: number): void {
     }
     request.options = latestOptions(request)
     // This attempt comes after every invalidation so far, so no request has to follow it.
-    if (request.next) {
-      request.outcome.callers += request.next.callers
-      request.next.resolve(request.outcome.promise)
-      void quietly(request.next.promise)
-      request.next = undefined
-    }
+    request.isOutdated = false
     attempt(request, failures)
   })
 }
@@ -160,16 +151,13 @@ function giveUp(request: Request, error: unknown): void {
 }
 
 /** Starts the request that has to follow one that has just ended, if it was invalidated on its way. */
-function followUp(request: Request): void {
-  const { entry, next } = request
-  if (!next) return
-  request.next = undefined
-  const options = latestOptions(request)
+function followUp({ entry, options, outcome, isOutdated, sparedFor }: Request): void {
+  if (!isOutdated) return
   const { data, mutations } = entry.state
-  if (data && mutations.length > 0 && next.callers === 0) {
-    entry.postponed = options ?? {}
-    return next.resolve(data.value)
+  const latest = entry.consumers?.options ?? options
+  if (data && mutations.length > 0 && outcome.callers === 0) entry.postponed = latest ?? {}
+  else {
+    outcome.next = start(entry, latest)
+    if (entry.request) entry.request.sparedFor = sparedFor
   }
-  start(entry, options, next)
-  if (entry.request) entry.request.isSpared = true
 }

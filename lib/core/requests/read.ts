@@ -1,5 +1,5 @@
 import type { Entry } from '../cells/entry.js'
-import { promiseOf, type Outcome, type Request } from '../cells/state.js'
+import { promiseOf, type Outcome } from '../cells/state.js'
 import { entryOf, findEntry, lookup, type Store } from '../cells/store.js'
 import { addTags } from '../cells/tags.js'
 import { transact } from '../cells/transaction.js'
@@ -25,21 +25,37 @@ export function read(
   const promise = readEntry(entry, options, options?.fresh ?? store.settings.fresh)
   const request = entry.request
   if (request && request !== before) request.given = given
-  if (!signal) return promise
+  if (request?.outcome.promise !== promise)
+    return signal ? quietly(abortable(promise, signal)) : promise
+  if (!signal && !request.isOutdated) return promise
 
-  const outcome = request && outcomeToJoin(request)
-  const own = abortable(promise, signal, () => {
-    if (outcome?.promise !== promise || --outcome.callers > 0 || entry.consumers) return
-    const now = entry.state.request
-    if (now?.outcome !== outcome || now.next) return
-    transact(store, () => stop(detach(entry), signal.reason))
-  })
-  return quietly(own)
+  const { outcome } = request
+  const own = waitFor(entry, outcome, signal)
+  if (!request.isOutdated) return own
+  // Whoever comes after an invalidation must not get an answer from before it.
+  const onward = (): unknown =>
+    outcome.next ? waitFor(entry, join(outcome.next, options), signal) : own
+  return quietly(own.then(onward, onward))
 }
 
-/** Whoever comes after an invalidation must not get an answer from before it. */
-function outcomeToJoin(request: Request): Outcome {
-  return request.next ?? request.outcome
+/** Waits for an outcome that the caller has joined. The last one to abort ends the request. */
+function waitFor(
+  entry: Entry,
+  outcome: Outcome,
+  signal: AbortSignal | undefined,
+): Promise<unknown> {
+  const leave = (): void => {
+    if (--outcome.callers > 0 || entry.consumers || entry.request?.outcome !== outcome) return
+    transact(entry.store, () => stop(detach(entry), signal!.reason))
+  }
+  return quietly(abortable(outcome.promise, signal, leave))
+}
+
+/** Counts a caller. `options` are those of one that found a request in flight, for their tags. */
+function join(outcome: Outcome, options: Options | undefined): Outcome {
+  if (options?.tags) (outcome.tags ??= new Set()).add(options.tags)
+  outcome.callers++
+  return outcome
 }
 
 /** Serves the cached value if it will do, and otherwise waits for a request. */
@@ -62,10 +78,11 @@ export function readEntry(
     void revalidate(entry, options)
     return promiseOf(data)
   }
-  const { request } = entry.state
-  const outcome = request && !fresh ? outcomeToJoin(request) : start(entry, options)
-  if (request && options?.tags) (outcome.tags ??= new Set()).add(options.tags)
-  outcome.callers++
+  const { request } = entry
+  const outcome = join(
+    request && !fresh ? request.outcome : start(entry, options),
+    request && options,
+  )
   if (!stale) outcome.strict = true
   return outcome.promise
 }

@@ -1,10 +1,12 @@
-import { Entry } from '../cells/entry.js'
-import type { Outcome, Request } from '../cells/state.js'
+import type { Entry } from '../cells/entry.js'
+import type { Request } from '../cells/state.js'
 import { transact } from '../cells/transaction.js'
 import type { Options } from '../options.js'
-import { rejectQuietly, soon } from '../support/util.js'
-import { createOutcome, start } from './fetch.js'
+import { quietly, soon } from '../support/util.js'
+import { start } from './fetch.js'
 import { detach, supersede } from './request.js'
+
+const FIRST_SPARED_FOR = 10_000
 
 /**
  * Fetches in the background; with `replace`, in place of a request in flight. Returns the request's
@@ -20,17 +22,22 @@ export function revalidate(
   if (data && mutations.length > 0) {
     entry.postponed = options ?? {}
     if (request && replace) {
-      if (request.outcome.callers > 0 || request.next?.callers) start(entry, options)
+      if (request.outcome.callers > 0) start(entry, options)
       else transact(entry.store, () => supersede(detach(entry), data.value))
     }
     return undefined
   }
   if (!replace) return (request?.outcome ?? start(entry, options)).promise
   if (request?.isCurrent) return request.outcome.promise
-  if (request?.isSpared) return (request.next ??= outcomeAfter(request)).promise
+  if (request?.sparedFor && Date.now() - request.startedAt < request.sparedFor) {
+    request.isOutdated = true
+    const { outcome } = request
+    const onward = (): unknown => outcome.next?.promise
+    return quietly(outcome.promise.then(onward, onward))
+  }
 
   const { promise } = start(entry, options)
-  markAsRefetch(entry, !!request)
+  markAsRefetch(entry, request)
   return promise
 }
 
@@ -50,20 +57,13 @@ export function resumeRevalidation(entry: Entry): void {
  *     requests        |-----x
  *                           |---------------| shown, but expired
  *                                           |---------------| fresh
+ *
+ * One that takes too long may hang, and is replaced after all. The next then gets twice the time.
  */
-function markAsRefetch({ request }: Entry, isSpared: boolean): void {
+function markAsRefetch({ request }: Entry, replaced: Request | undefined): void {
   if (!request) return
-  request.isSpared = isSpared
+  request.sparedFor = replaced && (2 * (replaced.sparedFor ?? 0) || FIRST_SPARED_FOR)
   // A fetcher that answers without a promise has read its source already.
   request.isCurrent ??= true
   soon(() => (request.isCurrent = false))
-}
-
-/** The outcome for a request to follow this one. If this one is cut short, none does, and it ends the same way. */
-function outcomeAfter(request: Request): Outcome {
-  request.outcome.promise.then(
-    (value) => request.next?.resolve(value),
-    (error: unknown) => request.next && rejectQuietly(request.next, error),
-  )
-  return createOutcome()
 }

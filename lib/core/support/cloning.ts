@@ -1,5 +1,7 @@
 import type { Box } from '../cells/state.js'
 
+type Fields = Record<string, unknown>
+
 /**
  * A copy of `value` that `postMessage` will deliver unspoiled, or `undefined` if there is none.
  * Cloning throws for a function or a proxy (Svelte's `$state`, Vue's `reactive`), and silently turns
@@ -25,14 +27,16 @@ export function cloneable(value: unknown): Box | undefined {
     // Told by shape, as an array or an object from another realm is just as plain.
     const isArray = Array.isArray(prototype)
     if (isArray || !prototype || !Object.getPrototypeOf(prototype)) {
-      const result = Object.assign(isArray ? (item as []).slice() : { ...(item as object) })
+      const result = (isArray ? (item as []).slice() : { ...(item as object) }) as Fields
       copies.set(item, result)
       for (const name in result) result[name] = copy(result[name])
       return result
     }
 
     if (prototype === Date.prototype) return item
-    if (structuredClone(item)!.constructor.name === item!.constructor.name) return item
+    // Only a built-in type comes out as itself. Anything else comes out as its base, or as an `Object`.
+    const { name } = structuredClone(item)!.constructor
+    if (name !== 'Object' && name === item!.constructor.name) return item
     throw new TypeError()
   }
 

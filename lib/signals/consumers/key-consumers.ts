@@ -123,7 +123,7 @@ export class KeyConsumers implements Consumers, EnvironmentListener {
       soon(() => (this.#renewed = false))
     }
     const promise = readEntry(entry, options, renew)
-    const outcome = entry.request?.next ?? entry.request?.outcome
+    const outcome = entry.request?.outcome
     // A consumer waits only while it is active, which `entry.consumers` already tells.
     if (outcome?.promise === promise) outcome.callers--
     else if (entry.adopting) return promise.catch(noop)

@@ -3,6 +3,7 @@ import type { Entry } from '../../core/cells/entry.js'
 import { addHooks } from '../../core/cells/hooks.js'
 import { EMPTY, isBusy, type State } from '../../core/cells/state.js'
 import { storeOf, type Store } from '../../core/cells/store.js'
+import { transact } from '../../core/cells/transaction.js'
 import { mutationCallsOf } from '../../core/definitions/mutation-calls.js'
 import type { Query } from '../../core/query.js'
 import { matcherOf, type Selector } from '../../core/writes/selectors.js'
@@ -25,13 +26,12 @@ class BusyKeys {
 
   constructor(store: Store) {
     for (const entry of store.entries.values()) this.count(entry, EMPTY)
-    const notify = (): number => this.version.value++
+    const bump = (): number => this.version.value++
+    const notify = (): number =>
+      store.isDeferring ? store.deliveries.push(bump) : transact(store, bump)
     addHooks(store, {
-      committed: (entry, previous) => {
-        if (!this.count(entry, previous)) return
-        if (store.isDeferring) store.deliveries.push(notify)
-        else notify()
-      },
+      committed: (entry, previous) => this.count(entry, previous) && notify(),
+      tagged: (entry) => this.entries.has(entry) && notify(),
     })
   }
 

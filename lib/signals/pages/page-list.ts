@@ -192,8 +192,7 @@ export class PageList {
     // The load may be long in coming to this page, and an outdated answer must not be stored.
     const isLoadedAtOnce = slot === chain.slots.peek()[0] && !(data && mutations.length > 0)
     if (isInvalidated && request && !isLoadedAtOnce) {
-      if (request.outcome.callers > 0 || request.next?.callers)
-        start(entry, slot.address.options(chain.owner))
+      if (request.outcome.callers > 0) start(entry, slot.address.options(chain.owner))
       else stop(detach(entry))
     }
 
