@@ -68,7 +68,7 @@ export interface Request {
   /** Ended by `abort`, so no other result will reach its callers. */
   stopped?: boolean
   /** A consumer has stopped waiting for it. */
-  abandoned?: boolean
+  abandoned?: boolean | undefined
   /** Started by an invalidation in this very run of synchronous code, so it serves the next too. */
   isCurrent?: boolean
   /** For this many milliseconds from its start, an invalidation lets it finish. */

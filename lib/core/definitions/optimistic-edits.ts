@@ -86,14 +86,15 @@ export class OptimisticEdits {
     // Storing one key can change another, through a collection, and that must not be edited twice.
     const before = new Map([...entries].map((entry) => [entry, entry.state.data]))
     this.unlist(call)
-    const incomplete = new Set<Entry>()
+    /** The keys whose values, wherever they are, may be without the edits. */
+    const missed = new Set<string>()
     this.store.confirming = call
     for (const [entry, base] of before) {
       const edits = this.byEntry.get(entry) ?? new KeyEdits()
       const { data } = entry.state
       if (data) {
         const own = moreByEntry.get(entry) ?? []
-        const value = edits.confirm(call, (base ?? data).value, own, () => incomplete.add(entry))
+        const value = edits.confirm(call, (base ?? data).value, own, () => missed.add(entry.key))
         // With no other edits left, the parts that are on screen already keep their identity.
         saveEdit(
           entry,
@@ -102,25 +103,34 @@ export class OptimisticEdits {
         )
       } else {
         edits.remove(call)
-        // Only an injected cache has its value, which cannot be edited until it is unwrapped.
-        if (entry.adopting) incomplete.add(entry)
+        missed.add(entry.key)
         commit(entry, entry.state)
       }
     }
     this.store.confirming = undefined
 
-    // Fetchers may read and write other keys, so none runs until all the edits are stored.
-    for (const entry of entries) {
+    // A key with no value here may have one in storage, or on its way from a server.
+    const { entries: known, hooks } = this.store
+    for (const { selector } of [...call.edits, ...more]) {
+      if (!isExplicit(selector)) hooks.selected?.forEach((hook) => hook('invalidated', selector))
+      else for (const key of keysIn(selector)) if (!known.get(key)?.state.data) missed.add(key)
+    }
+    this.refetch(entries, missed)
+  }
+
+  /** Runs after all of a call's edits are stored, since fetchers may read and write other keys. */
+  private refetch(edited: Set<Entry>, missed: Set<string>): void {
+    for (const entry of edited) {
       const { request } = entry
       if (request) {
         // Its answer may be from before the server had the change, and would undo the edit.
         request.sparedFor = 0
         request.isCurrent = false
+        if (!missed.has(entry.key)) void revalidate(entry, request.options, true)
       }
-      if (incomplete.has(entry)) void invalidate(this.store, entry.key)
-      else if (request) void revalidate(entry, request.options, true)
-      resumeRevalidation(entry)
     }
+    if (missed.size > 0) void invalidate(this.store, [...missed])
+    edited.forEach(resumeRevalidation)
   }
 
   /** The keys with a value or a request that some edits match. `selected` remembers the matches. */

@@ -154,20 +154,23 @@ function receive(store: Store, clock: TabClock, message: unknown): void {
 
   if (event === 'cleared') return
   if (envelope?.byHand) return emit(store, key, event, detail)
+  const old = store.entries.get(key)?.state.data
+  const fetched = event === 'resolved'
+  // Older releases and other senders post what cloning has spoiled, such as our objects less their
+  // methods. An answer that is not taken must not outrank a write that is still on its way.
+  const keepsOwn = old && event !== 'invalidated' && !cloneable(old.value)
+  if (keepsOwn && fetched) return
   if (envelope && !recordStamp(clock, key, envelope, event)) return
-  if (event === 'invalidated') return void expire(store, key)
   if (event === 'forgotten') {
     emit(store, key, event, detail)
     const known = findEntry(store, key)
     return known && forgetLocally(known)
   }
+  if (event === 'invalidated' || keepsOwn) return void expire(store, key)
 
   const entry = entryOf(store, key)
-  const { data: old, request } = entry.state
+  const { request } = entry
   const { structuralSharing, expiration } = store.settings
-  const fetched = event === 'resolved'
-  // Older releases and other senders post what cloning has spoiled, such as our objects less their methods.
-  if (old && !cloneable(old.value)) return void (fetched || expire(store, key))
   const value = fetched && structuralSharing && old ? share(old.value, detail) : detail
   const hints = { noStore: envelope?.noStore, memo: old?.hints?.memo }
   const freshFor = fetched && !envelope ? expiration(value) : 0

@@ -49,4 +49,3 @@ export function waitToRetry(delay: number, signal: AbortSignal, action: () => vo
   }
   signal.addEventListener('abort', stop)
 }
-
