@@ -44,6 +44,8 @@ export interface Outcome extends Deferred {
   callers: number
   /** How many of them are a consumer's `refetch`, which waits only while the consumer is active. */
   refetches?: number
+  /** A consumer has stopped waiting for it. */
+  abandoned?: boolean | undefined
   /** The `tags` options of the callers who joined it, which its answer gets too. */
   tags?: Set<Options['tags']>
   /** For add-ons: a caller has refused expired values. */
@@ -67,8 +69,6 @@ export interface Request {
   hints?: Hints | undefined
   /** Ended by `abort`, so no other result will reach its callers. */
   stopped?: boolean
-  /** A consumer has stopped waiting for it. */
-  abandoned?: boolean | undefined
   /** Started by an invalidation in this very run of synchronous code, so it serves the next too. */
   isCurrent?: boolean
   /** For this many milliseconds from its start, an invalidation lets it finish. */

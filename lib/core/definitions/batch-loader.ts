@@ -1,8 +1,10 @@
+import type { Request } from '../cells/state.js'
 import type { FetcherAdditional } from '../options.js'
 import { requestsBySignal } from '../requests/request.js'
+import { RequestHandle } from '../requests/request-handle.js'
 import { abortReason, abortWith } from '../support/abort.js'
 import { refuse } from '../support/refuse.js'
-import { defer, soon, type Deferred, type Timer } from '../support/util.js'
+import { defer, noop, soon, type Deferred, type Timer } from '../support/util.js'
 
 /** However many calls keep coming, a batch is sent this many milliseconds after its first. */
 const LONGEST_WAIT = 100

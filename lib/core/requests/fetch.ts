@@ -151,13 +151,14 @@ function giveUp(request: Request, error: unknown): void {
 }
 
 /** Starts the request that has to follow one that has just ended, if it was invalidated on its way. */
-function followUp({ entry, options, outcome, isOutdated, sparedFor, abandoned }: Request): void {
+function followUp({ entry, options, outcome, isOutdated, sparedFor }: Request): void {
   if (!isOutdated) return
   const { data, mutations } = entry.state
   const latest = entry.consumers?.options ?? options
   if (data && mutations.length > 0 && outcome.callers === 0) entry.postponed = latest ?? {}
   else {
     outcome.next = start(entry, latest)
-    if (entry.request) Object.assign(entry.request, { sparedFor, abandoned })
+    outcome.next.abandoned = outcome.abandoned
+    if (entry.request) entry.request.sparedFor = sparedFor
   }
 }

@@ -63,7 +63,6 @@ export function resumeRevalidation(entry: Entry): void {
 function markAsRefetch({ request }: Entry, replaced: Request | undefined): void {
   if (!request) return
   request.sparedFor = replaced && (2 * (replaced.sparedFor ?? 0) || FIRST_SPARED_FOR)
-  request.abandoned = replaced?.abandoned
   // A fetcher that answers without a promise has read its source already.
   request.isCurrent ??= true
   soon(() => (request.isCurrent = false))

@@ -174,7 +174,7 @@ export class SuspendedLoads {
       await untilIdle(() => woken === round)
       if (woken !== round || load.isSettled) return
       ;(left = request.outcome).callers--
-      request.abandoned ||= !isActing()
+      left.abandoned ||= !isActing()
     }
     entry.onRetry = onRetry
     const renew = (latest: Options): void => {

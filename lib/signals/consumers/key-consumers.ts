@@ -104,7 +104,7 @@ export class KeyConsumers implements Consumers, EnvironmentListener {
     unwatchEnvironment(this)
     this.#entry.consumers = undefined
     const { request } = this.#entry
-    if (request) request.abandoned = true
+    if (request) request.outcome.abandoned = true
     touch(this.#entry)
   }
 
