@@ -40,12 +40,14 @@ export function followTabs(parts: Parts, reader: Reader, writer: Writer, sender:
         queue.noteEnded(id)
         // A quick server can answer before this tab has read the record.
         const write = queue.byId.get(id) ?? openWrite(core, settings, id, record)
-        return queue.succeedElsewhere(write, result)
+        queue.succeedElsewhere(write, result)
+        return sender.noteSent(id)
       }
       case 'unauthorized': {
+        if (queue.hasEnded(message.id)) return
         const write = queue.byId.get(message.id)
         const error = errorOf(message.failure)
-        sender.pause()
+        sender.pause(message.id)
         if (write) queue.noteFailure(write, error)
         return settings.report(error, write?.entry)
       }

@@ -26,6 +26,8 @@ export class Sender {
   /** How many waits for another tab to take the lock are running. */
   private givingWay = 0
   private resumptions = 0
+  /** The writes that have met a 401 since the last `resume`. `undefined` stands for a sign-out. */
+  private readonly pausedBy = new Set<string | undefined>()
 
   constructor(parts: Parts, reader: Reader, writer: Writer) {
     this.parts = parts
@@ -37,15 +39,22 @@ export class Sender {
   }
 
   /** Stops sending until `resume`. The attempts under way go on. */
-  pause(): void {
+  pause(id?: string): void {
+    this.pausedBy.add(id)
     this.wake()
     this.isPaused.value = true
   }
 
   /** Ends a pause, and every wait between attempts. */
   resume(): void {
+    this.pausedBy.clear()
     this.hurry()
     this.isPaused.value = false
+  }
+
+  /** A write that met a 401 may get through in another attempt, which shows that the session works. */
+  noteSent(id: string): void {
+    if (this.pausedBy.delete(id) && this.pausedBy.size === 0) this.resume()
   }
 
   /** Ends every wait between attempts. */
@@ -147,21 +156,23 @@ export class Sender {
     if (controller.signal.aborted || !queue.has(write)) {
       // A `send` that ignores its signal may succeed all the same, and need not be repeated.
       sending.then(() => tasks.run(() => storage.remove(write.id)), noop)
-    } else if ('result' in outcome) await this.writer.succeed(write, outcome.result)
-    else await this.handleFailure(write, outcome.error, resumptions !== this.resumptions)
+    } else if ('result' in outcome) {
+      await this.writer.succeed(write, outcome.result)
+      this.noteSent(write.id)
+    } else await this.handleFailure(write, outcome.error, resumptions !== this.resumptions)
   }
 
   /** `isOutdated`: the connection or the session has come back since the attempt began. */
   private async handleFailure(write: Write, error: unknown, isOutdated: boolean): Promise<void> {
     const { queue, settings, tabs } = this.parts
     const verdict = verdictOn(write.call!.definition, write.entry.failureCount + 1, error)
-    // Unless it failed with the old session, a 401 for another scope has paused the queue already.
+    // A 401 for the old session is just tried again, and one of several scopes' 401s is enough.
     const pauses = verdict === 'pause' && !isOutdated && !this.isPaused.peek()
     if (!queue.has(write)) return
     if (typeof verdict === 'number' && !isOutdated) this.delay(write, verdict)
     if (pauses) {
       tabs.post({ type: 'unauthorized', id: write.id, failure: failureOf(error) })
-      this.pause()
+      this.pause(write.id)
     }
     queue.noteFailure(write, error)
     if (pauses) settings.report(error, write.entry)

@@ -35,6 +35,11 @@ const scenario = fc.record({
 /** Runs a scenario, and checks it. Returns how many steps it took. */
 async function run({ actions, choices }, platform, crashAt) {
   vi.clearAllTimers()
+  // Ids and back-off are random, and a failure must come again with its seed.
+  let state = choices[0] + 1
+  const random = () => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647
+  vi.spyOn(Math, 'random').mockImplementation(random)
+  vi.stubGlobal('crypto', undefined)
   const browser = createBrowser(platform)
   /** What may happen next. Of the events in one `line`, only the oldest may. */
   let events = []
@@ -172,9 +177,10 @@ async function run({ actions, choices }, platform, crashAt) {
     vi.advanceTimersByTime(2000)
     await settle()
     // The app signs in again after a 401.
-    for (const tab of tabs) {
-      const paused = tab.outbox.pending.value.find(({ error }) => error?.status === 401)
-      if (paused) tab.outbox.retry(paused.id)
+    for (const { onError, outbox } of tabs) {
+      if (onError.mock.calls.some(([error]) => error.status === 401))
+        outbox.retry('no failed write')
+      onError.mockClear()
     }
     await settle()
   }
@@ -182,9 +188,11 @@ async function run({ actions, choices }, platform, crashAt) {
   const order = [...applied.values()]
   const sorted = (numbers) => [...numbers].sort((a, b) => a - b)
   const kept = writes.filter(({ id }) => stored.has(id))
-  const numbersOf = (fate) => kept.filter((one) => one.fate === fate).map(({ number }) => number)
+  const numbersOf = (list) => list.map(({ number }) => number)
+  const refused = numbersOf(kept.filter(({ fate }) => fate === 'refused'))
+  const accepted = numbersOf(kept.filter(({ fate }) => fate !== 'refused'))
   assert.deepEqual(faults, [])
-  assert.deepEqual(sorted(order), numbersOf('saved'), 'each stored write takes effect once')
+  assert.deepEqual(sorted(order), accepted, 'each stored write takes effect once')
   for (const { index, scope, tab, number, fate, outcome } of writes) {
     const own = order.filter((one) => writes[one].index === index && writes[one].scope === scope)
     assert.deepEqual(own, sorted(own), 'in the order of its tab')
@@ -194,12 +202,12 @@ async function run({ actions, choices }, platform, crashAt) {
   for (const tab of tabs) {
     assert.deepEqual(tab.pending(), [])
     const failed = tab.failed().map(({ number }) => number)
-    if (platform.hasChannels) assert.deepEqual(sorted(failed), numbersOf('refused'))
+    if (platform.hasChannels) assert.deepEqual(sorted(failed), refused)
     if (platform.hasChannels && firstTabs.includes(tab)) {
       assert.deepEqual(sorted(tab.shown()), sorted(order), 'each tab has each edit once')
     }
   }
-  assert.equal(browser.disk.size, numbersOf('refused').length)
+  assert.equal(browser.disk.size, refused.length)
   tabs.forEach(close)
   await flush()
   return steps
@@ -219,6 +227,6 @@ test.each([
         await run(input, platform, crashAt)
       assert.deepEqual(reported, [])
     }),
-    { numRuns: runs(1, 10), seed: Number(process.env.CELLQUERY_SEED ?? 1), endOnFailure: true },
+    { numRuns: runs(2, 10), seed: Number(process.env.CELLQUERY_SEED ?? 1), endOnFailure: true },
   )
 })

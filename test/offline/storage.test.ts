@@ -89,6 +89,7 @@ test.each(['keys', 'getItem'])(
   async (method) => {
     const browser = createBrowser()
     await leaveWrites(browser, ['a'])
+    await advance(1)
     const setUp = (tab) => (tab.beforeStorage = failing(method, new Error('Busy')))
     const tab = await loadTab(browser, { setUp })
     tab.add('b')

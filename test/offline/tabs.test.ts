@@ -203,6 +203,14 @@ describe('without Web Locks', () => {
     expect([await promise, browser.disk.size, two.shown()]).toEqual(['B', 0, ['a', 'b']])
   })
 
+  test('a pause ends when another tab gets the same write through', async () => {
+    const { one, two } = await twoTabs({}, { hasLocks: false })
+    await advance(1000)
+    await one.refuse(httpError(401))
+    await two.answer()
+    expect(two.sent()).toEqual(['a', 'b'])
+  })
+
   test('a frame that is refused the lock sends all the same', async () => {
     const browser = createBrowser()
     browser.locks.request = () => Promise.reject(new DOMException('Denied', 'SecurityError'))
