@@ -91,7 +91,7 @@ async function run({ actions, choices }, platform, crashAt) {
       return result
     }
     const storage = {
-      keys: disk(() => [...browser.disk.keys()].sort()),
+      keys: disk(() => [...browser.disk.keys()].reverse()),
       getItem: disk((name) => browser.disk.get(name)),
       removeItem: disk((name) => browser.disk.delete(name)),
       setItem: disk((name, text) => {

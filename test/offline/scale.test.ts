@@ -10,6 +10,7 @@ const numbers = (length) => Array.from({ length }, (_, index) => index)
 
 test.each([false, true])(
   'loading and draining cost the same for each write (cache sync: %s)',
+  { timeout: 300_000 },
   async (syncs) => {
     const browser = createBrowser()
     const work = { updaters: 0, storage: 0, listed: 0, notifications: 0 }

@@ -63,7 +63,7 @@ describe('a write that another tab has sent', () => {
     const { browser, one, two, promise } = await twoTabs({ syncs, definition })
     const { carry } = browser
     browser.carry = (deliver, from) =>
-      from.name === slow ? setTimeout(deliver, 10) : carry(deliver)
+      from.name === slow ? setTimeout(() => deliver(), 10) : carry(deliver)
     const seen = []
     two.query.cell('list').value.subscribe((items) => seen.push(items))
     await one.answer('A')
@@ -99,7 +99,7 @@ describe('a write that another tab has sent', () => {
 
   test('is not sent again if the lock comes before the message', async () => {
     const { browser, one, two, promise } = await twoTabs()
-    browser.carry = (deliver) => setTimeout(deliver, 500)
+    browser.carry = (deliver) => setTimeout(() => deliver(), 500)
     await one.answer('A')
     await one.answer('B')
     await advance(5000)
