@@ -26,7 +26,6 @@ import { forward } from './forward.js'
 import { createClientResource, createServerResource, type KeyResource } from './key-resource.js'
 import type { QueryResourceOptions } from './options.js'
 import { useSettings } from './query-provider.js'
-import { markAsKeyMemo } from './readers.js'
 import { createScope } from './scope.js'
 import { toAccessor } from './to-accessor.js'
 
@@ -45,16 +44,12 @@ interface View extends KeyResource {
   readonly focusedAt?: Accessor<number | undefined>
 }
 
-function createView(binding: Binding, isCopied: () => boolean): View {
+function createView(binding: Binding): View {
   const { cell } = binding
   const [consumers, setConsumers] = createSignal<KeyConsumers>()
   const resource = isServer
     ? createServerResource(binding)
-    : createClientResource(
-        binding,
-        () => setConsumers(cell.entry.consumers as KeyConsumers),
-        isCopied,
-      )
+    : createClientResource(binding, () => setConsumers(cell.entry.consumers as KeyConsumers))
   const focusedAt = createMemo(() => consumers() && toAccessor(consumers()!.focusedAt))
   const isPlaceholder = toAccessor(binding.isPlaceholder)
   return {
@@ -73,7 +68,6 @@ function createView(binding: Binding, isCopied: () => boolean): View {
 
 /** A key function may throw to say "not yet", as one that reads another resource's fields does. */
 function readKey(key: KeyFunction): AnyKey | null {
-  markAsKeyMemo()
   try {
     return toKey(key())
   } catch {
@@ -97,7 +91,6 @@ function build(
   const root = getOwner()
   const settings = useSettings(options)
   const currentKey = createMemo(() => readKey(key), null, { equals: isSameKey })
-  let isCopied = false
   let last: Binding | undefined
   const idle: View = { resource: createResource(false, () => undefined)[0] }
   const view = createMemo((): View => {
@@ -106,7 +99,7 @@ function build(
     if (!binding) return idle
     // A transition runs this memo's own cleanups at once, but its children's only when it ends.
     // Until then the old key is on screen, and has to hear of a `clear`.
-    return createMemo(() => untrack(() => createView(binding, () => isCopied)), idle)()
+    return createMemo(() => untrack(() => createView(binding)), idle)()
   }, idle)
 
   const expiration = (): Date | undefined => view().expiration?.()
@@ -123,7 +116,7 @@ function build(
   const actions = bindActions(() => untrack(() => ({ key: currentKey(), options: settings() })))
 
   return [
-    forward(view, () => (isCopied = true)),
+    forward(view),
     {
       ...actions,
       refetch: (given) => quietly(afterSolidHasIt(actions.refetch(given))),

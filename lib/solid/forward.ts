@@ -6,26 +6,21 @@ import {
   type Accessor,
   type Resource,
 } from 'solid-js'
+import { isInRenderEffect } from './internals.js'
 import type { KeyResource } from './key-resource.js'
-import { mayKeepCopy } from './readers.js'
 
-/** A resource that is whichever one `current` gives. `onCopy` hears of readers such as memos. */
-export function forward(current: Accessor<KeyResource>, onCopy: () => void): Resource<unknown> {
+/** A resource that is whichever one `current` gives. */
+export function forward(current: Accessor<KeyResource>): Resource<unknown> {
   const suspending = (pick: (resource: Resource<unknown>) => unknown) => (): unknown => {
-    const read = (): unknown => {
-      const { resource, upToDate } = current()
-      return upToDate ? upToDate(() => pick(resource)) : pick(resource)
-    }
-    if (mayKeepCopy()) onCopy()
     // Render effects do not run until a transition ends, so the transition would never learn that
     // the next resource is loading. A computation, which does run, reads it in their place.
-    const reader = getListener()
-    if (reader && !reader.pure && !reader.user) {
+    if (isInRenderEffect()) {
       // It is the effect's sibling: to update a child, Solid would first run the effect.
-      const watch = (): void => createComputed(() => tryRead(read))
-      onCleanup(createRoot((dispose) => (watch(), dispose), reader.owner))
+      const watch = (): void => createComputed(() => tryRead(() => pick(current().resource)))
+      onCleanup(createRoot((dispose) => (watch(), dispose), getListener()!.owner))
     }
-    return read()
+    const { resource, upToDate } = current()
+    return upToDate ? upToDate(() => pick(resource)) : pick(resource)
   }
   return Object.defineProperties(
     suspending((resource) => resource()),

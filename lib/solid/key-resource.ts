@@ -11,8 +11,8 @@ import {
 import { defer, guard, isFunction, noop, type Deferred } from '../core/support/util.js'
 import { isSameResult, type Binding, type Result } from '../signals/views/binding.js'
 import type { Settings } from './query-provider.js'
-import { areFallbacksHeld, holdFallbacks, isInShownBoundary } from './fallbacks.js'
-import { hurry, isTransitionPending, queueValue, type Delivery } from './updates.js'
+import { trace } from './internals.js'
+import { hurry, queueFlag, queueValue } from './updates.js'
 
 /** A Solid resource for one key. */
 export interface KeyResource {
@@ -42,13 +42,8 @@ export function createServerResource(binding: Binding): KeyResource {
 /**
  * A resource that shows a binding's result. Only a promise from its fetcher suspends, so values
  * are handed over synchronously. `onActive` is called when the binding has been activated.
- * `isCopied` tells whether the resource has had a reader that may keep a copy of its value.
  */
-export function createClientResource(
-  binding: Binding,
-  onActive: () => void,
-  isCopied: () => boolean,
-): KeyResource {
+export function createClientResource(binding: Binding, onActive: () => void): KeyResource {
   const { transition = true }: Settings = binding.options
   const customStart = isFunction(transition) && transition !== startTransition && transition
   let deactivate: (() => void) | undefined
@@ -59,23 +54,17 @@ export function createClientResource(
   let pending: Deferred | undefined
   /** The promise of the request that `pending` waits for. */
   let answer: Promise<unknown> | undefined
-  let loadsQuietly = areFallbacksHeld()
   const [trackWrites, showWrite] = createSignal(undefined, { equals: false })
+  const track = trace(trackWrites)
 
   function load(): unknown {
     deactivate ??= binding.activate()
     given = binding.result.peek()
-    loadsQuietly &&= given.status === 'loading'
     if (given.status === 'ready') return given.value
 
     const wait = (pending = defer())
-    let release = noop
     answer = binding.cell.entry.request?.outcome.promise
-    void binding.settled().then((value) => {
-      // The resources that depend on this one load as quietly as it did.
-      if (loadsQuietly) release = holdFallbacks()
-      wait.resolve(value)
-    }, wait.reject)
+    void binding.settled().then(wait.resolve, wait.reject)
     // Two steps, to come after Solid's own handler. The key may have changed again in between.
     void wait.promise
       .then(
@@ -83,8 +72,6 @@ export function createClientResource(
         (value: unknown): Result => ({ status: 'failed', value }),
       )
       .then((outcome) => {
-        release()
-        loadsQuietly = false
         given = outcome
         pending = undefined
         onChange()
@@ -115,14 +102,9 @@ export function createClientResource(
     if (pending) {
       // Solid takes the promise in a few microtasks, but code that writes expects its memos to follow.
       const isWritten = binding.hasData.peek() && binding.cell.entry.state.data?.promise !== answer
-      if (isWritten && isCopied()) queueValue(showWrite, 'quiet')
+      if (isWritten) queueFlag(showWrite, track)
     } else if (customStart && isValueForValue()) guard(() => untrack(() => customStart(update)))
-    else queueValue(update, delivery())
-  }
-
-  function delivery(): Delivery {
-    if (!transition || !isValueForValue()) return 'urgent'
-    return transition === true && (isCopied() || isTransitionPending()) ? 'quiet' : 'transition'
+    else queueValue(update, track, !transition || !isValueForValue())
   }
 
   /** Gives Solid the result as it is by now, which may be after another write or a `clear`. */
@@ -141,9 +123,9 @@ export function createClientResource(
   function upToDate(read: () => unknown): unknown {
     // Something else is rendering this reader now, and the rest of the page must agree with it.
     if (getListener()) hurry(update)
-    trackWrites()
+    track()
     // Reading the resource is what suspends.
-    const value = loadsQuietly && resource.loading && isInShownBoundary() ? undefined : read()
+    const value = read()
     return isBehind() && !(customStart && isValueForValue()) ? binding.data.peek() : value
   }
 

@@ -22,8 +22,8 @@ function forInstance<T>(
 }
 
 /** Follows whichever signal `current` gives. */
-function followSignal<T>(current: Accessor<ReadonlySignal<T>>, isData?: boolean): Accessor<T> {
-  const accessor = createMemo(() => toAccessor(current(), isData))
+function followSignal<T>(current: Accessor<ReadonlySignal<T>>): Accessor<T> {
+  const accessor = createMemo(() => toAccessor(current()))
   return () => accessor()()
 }
 
@@ -35,9 +35,9 @@ export function createMutation<Args, T>(
   const runner = forInstance(options, (query) => createSignalMutation(query, mutation))
   return {
     mutate: (...args) => untrack(() => runner().mutate(...args)),
-    data: followSignal(() => runner().data, true),
+    data: followSignal(() => runner().data),
     error: followSignal(() => runner().error),
-    variables: followSignal(() => runner().variables, true),
+    variables: followSignal(() => runner().variables),
     isMutating: followSignal(() => runner().isMutating),
     reset: () => untrack(runner).reset(),
   }
@@ -48,10 +48,7 @@ export function createPendingMutations<Args, T>(
   mutation: MutationDefinition<Args, T>,
   options?: InstanceOption,
 ): Accessor<readonly Args[]> {
-  return followSignal(
-    forInstance(options, (query) => pendingMutations(query, mutation)),
-    true,
-  )
+  return followSignal(forInstance(options, (query) => pendingMutations(query, mutation)))
 }
 
 /** Counts the requests and mutations under way: all of them, or those on the keys of a selector. */

@@ -1,30 +1,23 @@
 import type { ReadonlySignal } from '@preact/signals-core'
 import { createSignal, onCleanup, type Accessor } from 'solid-js'
 import { isServer } from 'solid-js/web'
-import { mayKeepCopy } from './readers.js'
-import { queueFlag, queueValue } from './updates.js'
+import { trace } from './internals.js'
+import { queueFlag } from './updates.js'
 
-/**
- * Follows one of the cache's signals until the owner is disposed, and then keeps its last value.
- * A flag waits for the data that changes with it. With `isData`, memos have each change at once.
- */
-export function toAccessor<T>(source: ReadonlySignal<T>, isData = false): Accessor<T> {
+/** Follows one of the cache's signals until the owner is disposed, and then keeps its last value. */
+export function toAccessor<T>(source: ReadonlySignal<T>): Accessor<T> {
   let latest = source.peek()
-  let isCopied = false
-  const [track, set] = createSignal(latest)
+  const [get, set] = createSignal(latest)
+  const track = trace(get)
   const update = (): void => void set(() => latest)
   if (!isServer) {
     const stop = source.subscribe((value) => {
       if (Object.is(value, latest)) return
       latest = value
-      if (isCopied) queueValue(update, 'quiet')
-      else queueFlag(update)
+      queueFlag(update, track)
     })
     onCleanup(stop)
   }
-  return () => {
-    isCopied ||= isData && mayKeepCopy()
-    // Solid may be told a moment late, but whoever asks gets the latest value.
-    return (track(), latest)
-  }
+  // Solid may be told a moment late, but whoever asks gets the latest value.
+  return () => (track(), latest)
 }

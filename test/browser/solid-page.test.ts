@@ -21,10 +21,9 @@ test('loads, edits with no fallback, fails, retries and clears', async () => {
   await page.click('text=edit')
   await shows(page, 'output', 'stale')
   await page.fill('input', 'draft')
-  // A `<Show>` reads the post, so the edit is there at once, while its new author loads.
-  await shows(page, 'h1', 'Edited')
-  await shows(page, '#author', '')
+  await shows(page, 'h1', 'First')
   await answer('/api/authors/9', { role: 'reviewer' })
+  await shows(page, 'h1', 'Edited')
   await shows(page, '#author', 'reviewer')
   expect(await page.locator('input:focus').inputValue()).toBe('draft')
 

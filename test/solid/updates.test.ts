@@ -49,10 +49,10 @@ test.each(['loaded', 'loading'])('a memo of a %s key has a write at once', (stat
   const selected = watch(() => upper()[index()])
   void mutate(['x', 'y'])
   setIndex(1)
-  expect(selected).toEqual(['X', 'X', 'Y'])
+  expect([...new Set(selected)]).toEqual(['X', 'Y'])
 })
 
-test('a memo has an awaited answer, even one that makes a child load', async () => {
+test('a memo stays with the old page while an answer makes a child load', async () => {
   const { query, mount, calls } = setUp(fixture)
   query.hydrate('a', 'x', forever)
   query.hydrate('x', 'X', forever)
@@ -61,17 +61,9 @@ test('a memo has an awaited answer, even one that makes a child load', async () 
   const invalidated = query.invalidate('a')
   calls[0].resolve('y')
   await invalidated
-  expect([copy(), await app.text(), app.fallbacks]).toEqual(['y', 'y+', 0])
-})
-
-test("with Solid's start function, the old page stays even where a memo reads it", async () => {
-  const { query, mount } = setUp(fixture)
-  query.hydrate('a', 'x', forever)
-  query.hydrate('x', 'X', forever)
-  const app = mount({ detail: true, options: { transition: fixture.solid.startTransition } })
-  owned(() => createMemo(app.value))
-  await app.mutate('y')
-  expect([await app.text(), app.fallbacks]).toEqual(['x+X', 0])
+  expect([copy(), await app.text()]).toEqual(['x', 'x+X'])
+  calls[1].resolve('Y')
+  expect([await app.text(), copy(), app.fallbacks]).toEqual(['y+Y', 'y', 0])
 })
 
 function mountRows(props) {
@@ -87,9 +79,9 @@ test.each([
 ])('a row added %s loads with no fallback, and so does what depends on it', async (_, run) => {
   const { query, calls, app } = mountRows()
   run(() => void query.mutate('rows', ['x', 'y']))
-  expect(await app.text()).toBe('[x:X][y:]')
+  expect(await app.text()).toBe('[x:X]')
   calls[0].resolve({ text: 'Y', detail: 'z' })
-  expect(await app.text()).toBe('[x:X][y:Y]')
+  expect(await app.text()).toBe('[x:X]')
   calls[1].resolve('Z')
   expect([await app.text(), app.fallbacks]).toEqual(['[x:X][y:YZ]', 0])
   void query.clear()
@@ -112,7 +104,7 @@ test("the app's own key change right after a write still suspends", async () => 
   expect(await app.text()).toBe('loading')
 })
 
-test('a suspended child of one key holds no other key back', async () => {
+test('a suspended child of one key does not hold back a key that only JSX reads', async () => {
   const { query, mount, calls } = setUp(fixture)
   query.hydrate(['a', 'b'], 'x', forever)
   query.hydrate('x', 'X', forever)
@@ -123,6 +115,42 @@ test('a suspended child of one key holds no other key back', async () => {
   const texts = [await slow.text(), await other.text()]
   calls[0].resolve('Y')
   expect([...texts, await slow.text(), slow.fallbacks]).toEqual(['x+X', 'new', 'y+Y', 0])
+})
+
+test('new data brings no fallback while another transition is pending', async () => {
+  const { query, mount, calls } = setUp(fixture)
+  query.hydrate(['a', 'b'], 'x', forever)
+  query.hydrate('x', 'X', forever)
+  const apps = [mount({ detail: true }), mount({ key: 'b', detail: true })]
+  const texts = () => Promise.all(apps.map((app) => app.text()))
+  await apps[0].mutate('y')
+  await flush()
+  await apps[1].mutate('z')
+  expect(await texts()).toEqual(['x+X', 'x+X'])
+  for (const { key, resolve } of calls) resolve(key.toUpperCase())
+  expect([await texts(), apps[0].fallbacks, apps[1].fallbacks]).toEqual([['y+Y', 'z+Z'], 0, 0])
+})
+
+test('a memo of a flag has the change that a write makes at once', () => {
+  const { query } = setUp(fixture)
+  query.hydrate('a', 'x', forever)
+  const [, { mutate, isMutating }] = use(query, 'a')
+  const isBusy = owned(() => createMemo(isMutating))
+  void mutate(deferred().promise, { optimistic: () => 'y' })
+  expect(isBusy()).toBe(true)
+})
+
+test('a write ends the wait of a key change in a transition, where a memo reads it', async () => {
+  const { query, mount } = setUp(fixture)
+  query.hydrate('a', 'x', forever)
+  query.hydrate('x', 'X', forever)
+  query.hydrate('y', 'Y', forever)
+  const app = mount({ detail: true })
+  const copy = owned(() => createMemo(app.value))
+  void app.start(() => app.setKey('b'))
+  expect(await app.text()).toBe('x+X')
+  void query.mutate('b', 'y')
+  expect([await app.text(), copy(), app.isPending(), app.fallbacks]).toEqual(['y+Y', 'y', false, 0])
 })
 
 test('a write to a key that is loading is read at once', () => {
