@@ -13,6 +13,13 @@ const builds = {
 
 const forever = { expiration: () => Infinity }
 
+/** Early versions of Solid 1.9 would keep a transition pending for a row that is gone. */
+function untilTestEnds() {
+  const { promise, resolve } = deferred()
+  onTestFinished(() => (resolve(), flush()))
+  return promise
+}
+
 function withList(fixture) {
   const context = setUp(fixture)
   const { query } = context
@@ -27,10 +34,10 @@ describe.each(Object.entries(builds))('the %s build', (name, fixture) => {
   const { batch, createComputed, createEffect, createMemo, createRenderEffect } = solid
   const { createRoot, createSignal, getListener, startTransition } = solid
 
-  /** A page whose new row never loads, so that it shows a fallback if a write is hurried. */
+  /** A page whose new row stays loading, so that it shows a fallback if a write is hurried. */
   function withSlowRow() {
     const context = withList(fixture)
-    const app = context.mount({ row: () => loaders.createResource(deferred().promise) })
+    const app = context.mount({ row: () => loaders.createResource(untilTestEnds()) })
     return { ...context, app }
   }
 
@@ -94,7 +101,7 @@ describe.each(Object.entries(builds))('the %s build', (name, fixture) => {
 
   test('running an effect that a memo owns is not a read', async () => {
     const { add, mount } = withList(fixture)
-    const row = () => loaders.createResource(deferred().promise)
+    const row = () => loaders.createResource(untilTestEnds())
     const app = mount({ reader: readers["<Show>'s accessor"], row })
     void add()
     app.setDraft('typed')
