@@ -37,13 +37,13 @@ async function fetchAndRead(library) {
 }
 
 /** Times `writes`, each of which must reach every watcher of its key. */
-async function watchedWrites(library, watched, writes) {
+async function watchedWrites(library, watched, writes, method = 'write') {
   const { cache, counts } = setUp(library)
   await readAll(cache)
   let heard = 0
   const stops = watched.map((key) => cache.watch(key, (value) => (heard += value?.n ?? 0)))
   const elapsed = await time(async () => {
-    for (const [key, value] of writes) await cache.write(key, value)
+    for (const [key, value] of writes) await cache[method](key, value)
   })
   const watchersPerKey = watched.length / new Set(watched).size
   check('sum heard', heard, watchersPerKey * writes.reduce((sum, [, { n }]) => sum + n, 0))
@@ -53,23 +53,54 @@ async function watchedWrites(library, watched, writes) {
   return (elapsed * 1000) / writes.length
 }
 
-/** One row of a large answer has changed, and the others must keep their identity. */
-async function refetchList(library) {
-  const list = (changed) =>
-    JSON.parse(
-      JSON.stringify(
-        keys.map((title, id) => ({ id, title, done: id === changed, owner: { id: 1 } })),
-      ),
-    )
-  const answers = [list(0), list(1)]
-  const cache = library.createCache(async () => answers.shift())
+/** Reads cached records by their ids, making each one's key on the way, as an app does. */
+async function definedRead(library) {
+  let fetches = 0
+  const cache = library.createDefined(async (id) => (fetches++, { id }))
+  const readIds = async () => {
+    let sum = 0
+    for (let id = 0; id < COUNT; id++) sum += (await cache.read(id)).id
+    check('sum of the ids read', sum, (COUNT * (COUNT - 1)) / 2)
+  }
+  await readIds()
+  const elapsed = await time(async () => {
+    for (let pass = 0; pass < READ_PASSES; pass++) await readIds()
+  })
+  check('requests', fetches, COUNT)
+  cache.dispose?.()
+  return { definedRead: (elapsed * 1000) / COUNT / READ_PASSES }
+}
+
+const listBodies = [0, 1].map((changed) => {
+  const rows = keys.map((title, id) => ({ id, title, done: id === changed, owner: { id: 1 } }))
+  return new TextEncoder().encode(JSON.stringify(rows))
+})
+
+/** Two rows of a large response have changed, and the others must keep their identity. */
+async function refetchList(library, fetcherOn) {
+  const responses = listBodies.map((body) => new Response(body))
+  const cache = library.createCache(fetcherOn(async () => responses.shift()))
   const before = await cache.read('/list')
   let after
-  const refetch = await time(async () => (after = await cache.refetch('/list')))
+  const elapsed = await time(async () => (after = await cache.refetch('/list')))
   check('changed row', after[1].done, true)
   check('rows reused', after.filter((row, id) => row === before[id]).length, COUNT - 2)
   cache.dispose?.()
-  return { refetch }
+  return elapsed
+}
+
+const jsonFetcher = (fetch) => async (key) => (await fetch(key)).json()
+
+/** The workloads that only cellquery and TanStack Query can do. */
+async function rivalWorkloads(library, everyKey) {
+  const { ownFetcher = jsonFetcher } = library
+  const writeFresh = () => watchedWrites(library, keys, everyKey, 'writeFresh')
+  return {
+    ...(await sample(() => definedRead(library))),
+    writeFresh: await sample(writeFresh),
+    refetch: await sample(() => refetchList(library, ownFetcher)),
+    refetchJson: await sample(() => refetchList(library, jsonFetcher)),
+  }
 }
 
 async function heapUsed() {
@@ -106,8 +137,8 @@ export async function run(library) {
   return {
     ...(await heap(library)),
     ...(await sample(() => fetchAndRead(library))),
-    ...(library.sharesStructure && (await sample(() => refetchList(library)))),
     ...(await sample(async () => ({ write: await watchedWrites(library, keys, everyKey) }))),
     ...(await sample(async () => ({ fanOut: await watchedWrites(library, crowd, oneKey) }))),
+    ...(library.createDefined && (await rivalWorkloads(library, everyKey))),
   }
 }

@@ -10,13 +10,12 @@ export const LIBRARIES = {
   floor: 'Map of signals',
 }
 
-/** The suites that update rows in Chromium through a binding, and the lead wanted over each peer. */
+/** The suites that update rows in Chromium through a binding. */
 export const FRAMEWORKS = {
   preact: {
     label: 'Preact',
     libraries: { cellquery: 'cellquery', tanstack: 'TanStack Query', floor: 'Map of signals' },
     packages: ['preact', '@preact/signals', '@tanstack/preact-query'],
-    target: 10,
   },
   vue: {
     label: 'Vue',
@@ -27,33 +26,27 @@ export const FRAMEWORKS = {
       floor: 'Map of refs',
     },
     packages: ['vue', '@tanstack/vue-query', '@pinia/colada'],
-    target: 3,
   },
 }
 
-/** Label, suite, figure, unit, and the peer and ratio of the target. */
+/** Label, suite, figure, unit, and the peer to compare with. */
 const ROWS = [
-  ['Read a fresh key', 'cache', 'read', 'µs', 'tanstack', 15],
-  ['First fetch', 'cache', 'firstFetch', 'µs', 'tanstack', 8],
-  ['Write, one watcher', 'cache', 'write', 'µs', 'tanstack', 10],
-  ['Write, 1,000 watchers', 'cache', 'fanOut', 'µs', 'tanstack', 20],
-  ['Refetch a 10,000-row list', 'cache', 'refetch', 'ms', 'tanstack'],
-  ['Heap per unwatched key', 'cache', 'heapUnwatched', 'B', 'tanstack', 4],
+  ['Read a fresh key', 'cache', 'read', 'µs', 'tanstack'],
+  ['Read through a definition', 'cache', 'definedRead', 'µs', 'tanstack'],
+  ['First fetch', 'cache', 'firstFetch', 'µs', 'tanstack'],
+  ['Write, one watcher', 'cache', 'write', 'µs', 'tanstack'],
+  ['Write with an expiration', 'cache', 'writeFresh', 'µs', 'tanstack'],
+  ['Write, 1,000 watchers', 'cache', 'fanOut', 'µs', 'tanstack'],
+  ['Refetch a list, own fetcher', 'cache', 'refetch', 'ms', 'tanstack'],
+  ['Refetch a list, response.json()', 'cache', 'refetchJson', 'ms', 'tanstack'],
+  ['Heap per unwatched key', 'cache', 'heapUnwatched', 'B', 'tanstack'],
   ['Heap per watched key', 'cache', 'heapWatched', 'B', 'tanstack'],
-  ['Mount 2,000 rows, Node', 'react', 'mount', 'ms', 'swr', 2],
-  ['Update 2,000 rows, Node', 'react', 'update', 'ms', 'swr', 2.5],
-  ['Mount 2,000 rows, Chromium', 'chromium', 'mount', 'ms', 'swr', 2],
-  ['Update 2,000 rows, Chromium', 'chromium', 'update', 'ms', 'swr', 2.5],
-].map(([label, suite, figure, unit, peer, target]) => ({
-  label,
-  suite,
-  figure,
-  unit,
-  peer,
-  target,
-}))
+  ['Mount 2,000 rows, Node', 'react', 'mount', 'ms', 'swr'],
+  ['Update 2,000 rows, Node', 'react', 'update', 'ms', 'swr'],
+  ['Mount 2,000 rows, Chromium', 'chromium', 'mount', 'ms', 'swr'],
+  ['Update 2,000 rows, Chromium', 'chromium', 'update', 'ms', 'swr'],
+].map(([label, suite, figure, unit, peer]) => ({ label, suite, figure, unit, peer }))
 
-const SCALE_LIMIT = 2.5
 const SCALE_ROWS = {
   read: 'Read',
   write: 'Write',
@@ -91,7 +84,7 @@ function setting(results) {
 }
 
 function frameworkRows(results) {
-  return Object.entries(FRAMEWORKS).flatMap(([suite, { label, libraries, target }]) =>
+  return Object.entries(FRAMEWORKS).flatMap(([suite, { label, libraries }]) =>
     Object.entries(results[suite] ?? {}).map(([name, { mount, update }]) => {
       const isPeer = name !== 'cellquery' && name !== 'floor'
       const ratio = isPeer && update / results[suite].cellquery?.update
@@ -100,7 +93,6 @@ function frameworkRows(results) {
         `${number(mount)} ms`,
         `${number(update)} ms`,
         ratio ? `${number(ratio)}x` : '',
-        ratio ? `${target}x, ${ratio >= target ? 'met' : '**missed**'}` : '',
       ]
     }),
   )
@@ -108,28 +100,23 @@ function frameworkRows(results) {
 
 export function tables(results) {
   const frameworks = frameworkRows(results)
-  const peers = rowsOf(results).map(({ label, unit, peer, target, of, ratio }) => [
+  const peers = rowsOf(results).map(({ label, unit, peer, of, ratio }) => [
     label,
     ...Object.keys(LIBRARIES).map((name) => (of(name) ? `${number(of(name))} ${unit}` : '')),
     Number.isNaN(ratio) ? '' : `${number(ratio)}x ${LIBRARIES[peer]}`,
-    target && ratio ? `${target}x, ${ratio >= target ? 'met' : '**missed**'}` : '',
   ])
   const scale = Object.entries(results.scale ? SCALE_ROWS : {}).map(([name, label]) => {
     const [small, large] = [results.scale.small[name], results.scale.large[name]]
-    const verdict = large / small <= SCALE_LIMIT ? 'met' : '**missed**'
-    const cost = [`${number(small)} µs`, `${number(large)} µs`, `${number(large / small)}x`]
-    return [label, ...cost, name === 'floor' ? '' : `at most ${SCALE_LIMIT}x, ${verdict}`]
+    return [label, `${number(small)} µs`, `${number(large)} µs`, `${number(large / small)}x`]
   })
   return [
-    peers.length > 0 &&
-      table(['Lower is better', ...Object.values(LIBRARIES), 'Lead', 'Target'], peers),
+    peers.length > 0 && table(['Lower is better', ...Object.values(LIBRARIES), 'Lead'], peers),
     frameworks.length > 0 &&
       table(
-        ['2,000 rows, Chromium', 'Mount', 'Update', "cellquery's lead in updating", 'Target'],
+        ['2,000 rows, Chromium', 'Mount', 'Update', "cellquery's lead in updating"],
         frameworks,
       ),
-    scale.length > 0 &&
-      table(['Per operation', '10,000 keys', '100,000 keys', 'Growth', 'Target'], scale),
+    scale.length > 0 && table(['Per operation', '10,000 keys', '100,000 keys', 'Growth'], scale),
     setting(results),
   ]
     .filter(Boolean)

@@ -35,6 +35,8 @@ function useFrom(name, source) {
   use('without-frameworks.mjs')
   install(...pinned('solid-js', 'svelte'))
   use('with-solid-and-svelte.mjs')
+  install(...pinned('preact', '@preact/signals', 'preact-render-to-string', 'vue'))
+  use('with-preact-and-vue.mjs')
   install(...pinned('react', 'react-dom'))
   use('with-react.mjs')
 }

@@ -16,7 +16,11 @@ function createClient(fetcher) {
   return new QueryClient({ defaultOptions: { queries } })
 }
 
-export const sharesStructure = true
+export function createDefined(fetcher) {
+  const client = createClient(fetcher)
+  const issue = (id) => ({ queryKey: ['issue', id], queryFn: () => fetcher(id) })
+  return { read: (id) => client.fetchQuery(issue(id)), dispose: () => client.clear() }
+}
 
 export function createCache(fetcher) {
   const client = createClient(fetcher)
@@ -27,6 +31,7 @@ export function createCache(fetcher) {
       return client.getQueryData([key])
     },
     write: (key, value) => client.setQueryData([key], value),
+    writeFresh: (key, value) => client.setQueryData([key], value),
     watch: (key, listener) =>
       new QueryObserver(client, { queryKey: [key] }).subscribe((result) => listener(result.data)),
     dispose: () => client.clear(),

@@ -8,11 +8,12 @@ const footprint = () => [
   process.getActiveResourcesInfo().filter((name) => name === 'Timeout'),
 ]
 const before = footprint()
-const { createQuery } = await load('cellquery')
-const { createResource } = await load('cellquery/signals')
+const { createQuery, defineMutation } = await load('cellquery')
+const { createMutation, createResource } = await load('cellquery/signals')
 const { httpFetcher } = await load('cellquery/http')
 const { dehydrate, deserialize, rehydrate, serialize } = await load('cellquery/ssr')
 const { persist } = await load('cellquery/persist')
+const { createOutbox } = await load('cellquery/offline')
 const { mountDevtools } = await load('cellquery/devtools')
 assert.deepEqual(footprint(), before)
 
@@ -46,6 +47,11 @@ await withServer(async (origin) => {
   await flush()
   await persist(second, { storage }).ready
   assert.deepEqual(second.peek('/persist'), { path: '/persist' })
+
+  const save = defineMutation('save', { send: (path) => fetcher(path) })
+  const outbox = createOutbox(query, { storage, mutations: [save], owner: 'ann' })
+  assert.deepEqual(await createMutation(query, save).mutate('/offline'), { path: '/offline' })
+  outbox.stop()
 
   assert.equal(typeof mountDevtools(query), 'function')
 })
