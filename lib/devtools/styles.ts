@@ -85,7 +85,7 @@ dd { overflow-wrap: anywhere }
 .list:focus-visible .row[aria-selected=true] { outline: 2px solid var(--accent); outline-offset: -2px }
 .key, .tree .row { font: var(--mono) }
 .key { flex: 1; unicode-bidi: isolate }
-.status { flex: none; width: 64px; line-height: 18px; border-radius: 4px; text-align: center; font-size: 11px; font-weight: 600; color: var(--tone); background: color-mix(in srgb, var(--tone) 12%, transparent) }
+.status { flex: none; width: 68px; line-height: 18px; border-radius: 4px; text-align: center; font-size: 11px; font-weight: 600; color: var(--tone); background: color-mix(in srgb, var(--tone) 12%, transparent) }
 .tags { max-width: 25% }
 .time { flex: none }
 .keys .time { min-width: 52px; text-align: right }
@@ -95,7 +95,7 @@ dd { overflow-wrap: anywhere }
 :is([data-group=open], [data-group=closed]) .status { width: 14px; text-align: left; background: none }
 [data-group=open] .status::before { content: "▾" / "" }
 [data-group=closed] .status::before { content: "▸" / "" }
-.event { flex: none; width: 68px; color: var(--tone); font-weight: 600 }
+.event { flex: none; width: 78px; color: var(--tone); font-weight: 600 }
 
 .tree .row { gap: 0; padding-left: calc(var(--level) * 14px - 4px) }
 .tree .row::before { content: ""; flex: none; width: 14px; color: var(--dim) }

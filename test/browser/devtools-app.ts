@@ -1,7 +1,7 @@
-import { createQuery } from 'cellquery'
+import { createQuery, defineQuery } from 'cellquery'
 import { mountDevtools } from 'cellquery/devtools'
 
 const violations = []
 addEventListener('securitypolicyviolation', (event) => violations.push(event.violatedDirective))
 
-Object.assign(window, { query: createQuery(), mountDevtools, violations })
+Object.assign(window, { query: createQuery(), defineQuery, mountDevtools, violations })

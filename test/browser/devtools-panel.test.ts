@@ -87,6 +87,24 @@ test('10,000 keys take few elements, and any of them can be reached', async () =
   expect(await keys.getByRole('option').count()).toBe(11)
 })
 
+test('a definition with 10,000 keys takes few elements, folds by keyboard, and its name stays text', async () => {
+  const { page, keys, press } = await visit()
+  await page.evaluate(() => {
+    const item = defineQuery('<img src=x>', { fetcher: () => null })
+    for (let id = 0; id < 10_000; id++) query.hydrate(item(id), id)
+    query.hydrate('/plain', 1)
+    mountDevtools(query)
+  })
+  await keys.getByText('"<img src=x>"(0)').waitFor()
+  expect(await page.locator('cellquery-devtools *').count()).toBeLessThan(450)
+  await page.getByRole('searchbox').focus()
+  await press('ArrowDown', 'Enter')
+  await keys.getByRole('option', { name: '"<img src=x>", 10,000 keys, closed' }).waitFor()
+  await press('ArrowDown')
+  await page.getByRole('heading', { name: '/plain' }).waitFor()
+  expect(await page.locator('img').count()).toBe(0)
+})
+
 test("all of it works by keyboard, without setting off the page's shortcuts", async () => {
   const { page, press, frame } = await visit()
   await page.evaluate(() => {

@@ -1,109 +1,85 @@
-// Drives the example, which uses the built package.
-import { expect, onTestFinished, test, describe } from 'vitest'
-import { startBoard } from '../../examples/board/server/app.mjs'
-import { deferred } from '../support/async.ts'
-import { withChromium } from './support/browser.ts'
+// Drives each page of the example, which uses the built package.
+import { describe, expect, test } from 'vitest'
+import { PAGES } from '../../examples/board/server/layout.mjs'
+import { TITLE, withBoard } from './example-support.ts'
 
-const newProfile = withChromium()
-const TITLE = 'Add keyboard shortcuts to the editor'
+const setUp = withBoard()
 
-async function setUp(controls = {}) {
-  const { url, close } = await startBoard(0)
-  onTestFinished(close)
-  const profile = await newProfile()
-  const call = (method, path, data) => profile.request.fetch(url + path, { method, data })
-  const setControls = (data) => call('PATCH', '/api/controls', data)
-  await setControls({ latency: 0, ...controls })
-
-  /** Holds back the matching requests of the profile until the result is called. */
-  async function hold(pattern) {
-    const { promise, resolve } = deferred()
-    await profile.route(pattern, (route) => promise.then(() => route.continue()))
-    return resolve
-  }
-
-  async function open(path) {
-    const page = await profile.newPage()
-    const requests = []
-    const logged = []
-    page.on('request', (request) =>
-      requests.push(`${request.method()} ${request.url().slice(url.length)}`),
-    )
-    page.on('console', (message) => message.type() === 'error' && logged.push(message.text()))
-    await page.goto(url + path)
-    const board = page.getByRole('region', { name: 'Board' })
-    const card = (column) =>
-      page.getByRole('region', { name: column }).locator('.card', { hasText: TITLE })
-    return {
-      page,
-      logged,
-      card,
-      count: (request) => requests.filter((made) => made === request).length,
-      click: (name) => page.getByRole('button', { name }).first().click(),
-      moveRight: () => card('Open').getByRole('button', { name: 'Move right' }).click(),
-      status: (words) => board.getByRole('status').filter({ hasText: words }).waitFor(),
-      rows: () => page.locator('.rows li').allTextContents(),
-    }
-  }
-  return { open, hold, call, setControls, url }
-}
-
-describe.each(['/', '/signals', '/streamed', '/solid', '/svelte'])('the page %s', (path) => {
-  async function ready(app) {
-    const tab = await app.open(path)
-    await tab.status('Up to date')
-    // The controls come alive when the page's script has run.
-    await tab.page.locator('#failing:enabled').waitFor()
-    return tab
-  }
-
-  test('shows the issues, and follows changes on the server live', async () => {
-    const tab = await ready(await setUp())
+describe.each(PAGES.map(({ path }) => path))('the page %s', (path) => {
+  test('shows the issues, follows the server live, and keeps the cards up in a refetch', async () => {
+    const app = await setUp()
+    const tab = await app.ready(path)
     expect(await tab.page.locator('.card').count()).toBe(7)
     await tab.click('Move a card on the server')
     await tab.card('In progress').waitFor()
     expect(tab.count('GET /api/issues')).toBe(path === '/streamed' ? 0 : 1)
-    expect(tab.logged).toEqual([])
-  })
 
-  test('keeps the cards up during a refetch', async () => {
-    const app = await setUp()
-    const tab = await ready(app)
     await tab.page.getByLabel('Live updates').uncheck()
-    await app.call('POST', '/api/outside-edit', {})
+    await app.call('PATCH', '/api/issues/sample-0', { status: 'done' })
     const release = await app.hold('**/api/issues')
     await tab.click('Refresh')
     await tab.status('Syncing')
-    expect(await tab.card('Open').isVisible()).toBe(true)
+    expect(await tab.card('In progress').isVisible()).toBe(true)
     release()
-    await tab.card('In progress').waitFor()
-    await tab.status('Up to date')
+    await tab.card('Done').waitFor()
+    await tab.page.getByText('3 of 7 done').waitFor()
+    await tab.status('Online')
+    expect(tab.logged).toEqual([])
   })
 
-  test('moves a card at once, and back when the server fails', async () => {
-    const app = await setUp()
-    const tab = await ready(app)
-    const saved = tab.page.waitForResponse('**/api/controls')
-    await tab.page.getByLabel('Fail requests').check()
-    await saved
+  test('moves a card at once, back when the server refuses, and again on a retry', async () => {
+    const app = await setUp({ refusing: true })
+    const tab = await app.ready(path)
     const release = await app.hold('**/api/issues/*')
     await tab.moveRight()
     await tab.card('In progress').waitFor()
     release()
-    await tab.page.getByText('The card went back. The server is set to fail.').waitFor()
+    await tab.toast('Not saved. The server is set to refuse writes.')
     await tab.card('Open').waitFor()
     expect(await tab.card('In progress').count()).toBe(0)
+    expect(await tab.failed()).toEqual([
+      `Could not move “${TITLE}” to In progress. The server is set to refuse writes.`,
+    ])
+
+    await app.setControls({ refusing: false })
+    await tab.click('Retry')
+    await tab.card('In progress').waitFor()
+    await tab.status('Online')
+    expect([await tab.failed(), (await app.issues())[0].status]).toEqual([[], 'doing'])
+  })
+
+  test('keeps the moves made offline through a reload, and then sends them', async () => {
+    const app = await setUp()
+    const tab = await app.ready(path)
+    await tab.page.getByLabel('Offline').check()
+    await tab.moveRight()
+    await tab.moveRight('In progress')
+    await tab.status('2 writes waiting')
+    await tab.page.reload()
+    await tab.status('Offline 2 writes waiting')
+    await tab.card('Done').waitFor()
+    expect((await app.issues())[0].status).toBe('open')
+
+    await tab.page.getByLabel('Offline').uncheck()
+    await tab.status('Online')
+    await tab.card('Done').waitFor()
+    expect((await app.issues())[0].status).toBe('done')
+    expect(tab.count('PATCH /api/issues/sample-0')).toBe(2)
+    // React logs that the archive, which is not stored, failed to load. A hydration error would count.
+    expect(tab.logged.filter((text) => !text.includes('You are offline'))).toEqual([])
   })
 
   test('recovers from a failed first load', async () => {
     const app = await setUp({ failing: true })
     const tab = await app.open(path)
-    await tab.page.getByRole('alert').filter({ hasText: 'set to fail' }).first().waitFor()
+    await tab.toast('Could not load. The server is set to fail.')
+    const retry = tab.page.getByRole('button', { name: /Try again|Refresh/ }).first()
+    await tab.page.getByText(/Could not load the board|Not loaded/).waitFor()
     expect(tab.count('GET /api/issues')).toBe(1)
     // Or the stream, on connecting again, would add a request of its own to catch up.
     await tab.page.getByLabel('Live updates').uncheck()
     await app.setControls({ failing: false })
-    await tab.click(path === '/signals' ? 'Refresh' : 'Try again')
+    await retry.click()
     await tab.card('Open').waitFor()
     expect(tab.count('GET /api/issues')).toBe(2)
   })
@@ -121,14 +97,15 @@ test('suspends until the board has loaded', async () => {
 
 test('a write in one tab reaches another, with no request there', async () => {
   const app = await setUp()
-  const tabs = [await app.open('/'), await app.open('/signals')]
+  const tabs = [await app.ready('/'), await app.ready('/signals')]
   for (const tab of tabs) {
-    await tab.status('Up to date')
     await tab.page.getByLabel('Live updates').uncheck()
   }
   // Nothing can be fetched, so only the message can bring the change.
   await app.hold('**/api/issues')
   await tabs[0].moveRight()
+  await expect.poll(async () => (await app.issues())[0].status).toBe('doing')
+  await expect.poll(() => tabs[1].page.locator('#waiting').textContent()).toBe('')
   await tabs[1].card('In progress').waitFor()
   expect(await tabs[1].card('Open').count()).toBe(0)
 })
@@ -140,6 +117,7 @@ test('adds an issue, whose title stays text', async () => {
   await tab.page.getByLabel('Live updates').uncheck()
   await tab.page.getByLabel('New issue').fill(title)
   await tab.click('Add')
+  await tab.page.getByText('#108').waitFor()
   for (const { page } of [tab, await app.open('/streamed'), await app.open('/signals')]) {
     await page.getByText(title).waitFor()
     expect(await page.locator('main b').count()).toBe(0)
@@ -169,9 +147,8 @@ test('the server-rendered page has the issues in its HTML', async () => {
 })
 
 test('the devtools list the keys of the page', async () => {
-  const tab = await (await setUp()).open('/')
-  await tab.status('Up to date')
+  const tab = await (await setUp()).ready('/')
   const devtools = tab.page.locator('cellquery-devtools')
   await devtools.getByRole('button').first().click()
-  await expect.poll(() => devtools.getByText('/api/issues').count()).toBeGreaterThan(0)
+  await expect.poll(() => devtools.getByText('issues()').count()).toBeGreaterThan(0)
 })

@@ -1,61 +1,33 @@
-// The keys and writes of the board, shared by every page.
-import { HttpError, queryKey, type Key, type Query } from 'cellquery'
+// The client of the JSON API. It knows nothing of the cache.
+import { HttpError } from 'cellquery'
+import { httpFetcher } from 'cellquery/http'
 
-export const COLUMNS = [
-  { status: 'open', name: 'Open' },
-  { status: 'doing', name: 'In progress' },
-  { status: 'done', name: 'Done' },
-] as const
-
-export interface Issue {
-  id: number
-  title: string
-  label: string
-  status: (typeof COLUMNS)[number]['status']
+export interface Api {
+  get<T>(path: string, additional: { signal: AbortSignal }): Promise<T>
+  send<T>(method: string, path: string, body: object, attempt: Attempt): Promise<T>
 }
 
-export interface ArchivePage {
-  data: Issue[]
-  total: number
-  page: number
-  limit: number
+interface Attempt {
+  signal?: AbortSignal
+  idempotencyKey: string
 }
 
-export const issuesKey = queryKey<Issue[]>('/api/issues')
-
-export function archiveKey(q: string, page: number): Key<ArchivePage> {
-  return queryKey<ArchivePage>('/api/archive', { q, page })
+export function createApi(baseUrl: string, fetch = globalThis.fetch): Api {
+  return {
+    get: httpFetcher({ baseUrl, fetch }),
+    async send(method, path, body, { signal = null, idempotencyKey }) {
+      const headers = { 'content-type': 'application/json', 'idempotency-key': idempotencyKey }
+      const init = { method, headers, body: JSON.stringify(body), signal }
+      const response = await fetch(baseUrl + path, init)
+      // The status decides whether a write is tried again, so it must survive a body that is not JSON.
+      if (!response.ok) throw new HttpError(response, await response.json().catch(() => null))
+      return response.json()
+    },
+  }
 }
 
-export async function send<T>(method: string, path: string, body: object): Promise<T> {
-  const headers = { 'content-type': 'application/json' }
-  const response = await fetch(path, { method, headers, body: JSON.stringify(body) })
-  if (!response.ok) throw new HttpError(response, await response.json())
-  return (await response.json()) as T
-}
-
+/** An error in words for the user. */
 export function describe(error: unknown): string {
-  const detail = error instanceof HttpError && (error.body as { detail?: string } | null)?.detail
-  return detail || 'The server could not be reached.'
-}
-
-/** Adds or replaces issues. Applying it twice does no harm, so answers and events may overlap. */
-export function withIssues(issues: Issue[] = [], changed: Issue[]): Issue[] {
-  return [...new Map([...issues, ...changed].map((issue) => [issue.id, issue])).values()]
-}
-
-/** The status of the column to the left (-1) or right (1), if there is one. */
-export function neighbour(issue: Issue, step: number): Issue['status'] | undefined {
-  return COLUMNS[COLUMNS.findIndex(({ status }) => status === issue.status) + step]?.status
-}
-
-/** Moves the card at once, and back again if the server refuses. */
-export function moveIssue(query: Query, issue: Issue, step: number): Promise<Issue[]> {
-  const status = neighbour(issue, step) ?? issue.status
-  const save = () => send<Issue>('PATCH', `/api/issues/${issue.id}`, { status })
-  return query.mutate(issuesKey, async (issues) => withIssues(issues, [await save()]), {
-    optimistic: (issues) => withIssues(issues, [{ ...issue, status }]),
-    // Others may have changed the board while the request was out.
-    invalidate: issuesKey,
-  })
+  const { body, message } = Object(error) as { body?: { detail?: string }; message?: string }
+  return body?.detail ?? message ?? 'Something went wrong.'
 }

@@ -1,53 +1,42 @@
-// The instance that a page uses, wired to the controls at the top of the page.
+// The instance that every page uses in the browser.
 import { effect } from '@preact/signals-core'
-import { createQuery, queryKey, type Query } from 'cellquery'
+import { createQuery, type Query } from 'cellquery'
 import { mountDevtools } from 'cellquery/devtools'
-import { httpFetcher, live } from 'cellquery/http'
-import { createResource } from 'cellquery/signals'
-import { issuesKey, send, withIssues, type Issue } from './api.js'
-
-interface Controls {
-  latency: number
-  failing: boolean
-}
-
-const control = (id: string) => document.getElementById(id) as HTMLInputElement
-
-function wireServerControls(query: Query): void {
-  const controls = createResource(query, queryKey<Controls>('/api/controls'))
-  const [latency, failing] = [control('latency'), control('failing')]
-  effect(() => {
-    const current = controls.value.value
-    latency.disabled = failing.disabled = !current
-    if (!current) return
-    latency.value = String(current.latency)
-    failing.checked = current.failing
-  })
-  latency.onchange = failing.onchange = () => {
-    const next = { latency: Number(latency.value), failing: failing.checked }
-    void controls.mutate(() => send<Controls>('PATCH', '/api/controls', next), {
-      optimistic: () => next,
-    })
-  }
-  control('outside-edit').onclick = () => send('POST', '/api/outside-edit', {})
-}
-
-function wireLiveUpdates(query: Query): void {
-  let stop: (() => void) | undefined
-  const toggle = (): void => {
-    stop?.()
-    if (!control('live').checked) return
-    stop = live<Issue[], Issue[]>(query, issuesKey, '/api/events', { reduce: withIssues })
-  }
-  control('live').onchange = toggle
-  toggle()
-}
+import { live } from 'cellquery/http'
+import { createOutbox } from 'cellquery/offline'
+import { persist } from 'cellquery/persist'
+import { createApi } from './api.js'
+import { isLive, mountControls } from './controls.js'
+import { addIssue, issues, moveIssue } from './definitions.js'
+import { withIssues } from './issue.js'
+import { isOnline, switchedFetch } from './network.js'
+import { mountStatusBar, toast } from './status-bar.js'
 
 export function createClient(): Query {
-  const query = createQuery({ fetcher: httpFetcher(), broadcast: new BroadcastChannel('board') })
+  const query = createQuery({
+    context: createApi('/api', switchedFetch),
+    broadcast: new BroadcastChannel('board'),
+    onError: (error, { mutation }) => toast(mutation ? 'Not saved.' : 'Could not load.', error),
+  })
   query.subscribeBroadcast()
-  wireServerControls(query)
-  wireLiveUpdates(query)
+
+  // Together these keep the board, and the changes made to it, through a reload while offline.
+  const storage = () => localStorage
+  persist(query, { storage, filter: (key) => key === issues().key })
+  const outbox = createOutbox(query, {
+    storage,
+    mutations: [addIssue, moveIssue],
+    owner: 'guest',
+    onError: (error) => toast('Not saved.', error),
+  })
+
+  effect(() => {
+    if (!isLive.value || !isOnline.value) return undefined
+    return live(query, issues(), '/api/events', { reduce: withIssues })
+  })
+
+  mountStatusBar(query, outbox)
+  mountControls(query)
   mountDevtools(query, { open: false })
   return query
 }

@@ -26,8 +26,10 @@ function send(stream, changedIssues) {
 /** Makes the request handler of the JSON API, with data of its own. */
 export function createApi() {
   const { issues, archive } = sampleData()
-  const controls = { latency: 400, failing: false }
+  const controls = { latency: 400, failing: false, refusing: false }
   const streams = new Set()
+  /** The answer to each write, by its Idempotency-Key. A real server stores it with the change. */
+  const answers = new Map()
   let outsideEdits = 0
 
   function announce(issue) {
@@ -38,13 +40,16 @@ export function createApi() {
   /** Routes that the latency and failure controls leave alone. */
   const controlRoutes = {
     'GET /api/controls': () => controls,
-    'PATCH /api/controls': ({
-      body: { latency = controls.latency, failing = controls.failing },
-    }) => {
+    'PATCH /api/controls': ({ body }) => {
+      const { latency, failing, refusing } = { ...controls, ...body }
       if (typeof latency !== 'number' || latency < 0 || latency > 10_000) {
         refuse(400, 'latency must be from 0 to 10000.')
       }
-      return Object.assign(controls, { latency, failing: failing === true })
+      return Object.assign(controls, {
+        latency,
+        failing: failing === true,
+        refusing: refusing === true,
+      })
     },
     'POST /api/outside-edit': () => {
       const issue = issues[outsideEdits++ % issues.length]
@@ -55,18 +60,17 @@ export function createApi() {
 
   const routes = {
     'GET /api/issues': () => issues,
-    'POST /api/issues': ({ body: { title } }) => {
+    'POST /api/issues': ({ body: { id, title } }) => {
       if (typeof title !== 'string' || !title.trim()) refuse(400, 'An issue needs a title.')
-      issues.push({
-        id: issues.at(-1).id + 1,
-        title: title.trim(),
-        label: 'feature',
-        status: 'open',
-      })
+      if (typeof id !== 'string' || !/^[\w-]+$/.test(id)) refuse(400, 'An issue needs an id.')
+      if (issues.some((other) => other.id === id)) refuse(409, 'That issue exists already.')
+      const number = issues.at(-1).number + 1
+      issues.push({ id, number, title: title.trim(), label: 'feature', status: 'open' })
       return announce(issues.at(-1))
     },
     'PATCH /api/issues/:id': ({ id, body: { status } }) => {
-      const issue = issues.find((other) => other.id === id) ?? refuse(404, `No issue ${id}.`)
+      const issue =
+        issues.find((other) => other.id === id) ?? refuse(404, 'There is no such issue.')
       if (!STATUSES.includes(status)) refuse(400, `status must be one of ${STATUSES.join(', ')}.`)
       return announce(Object.assign(issue, { status }))
     },
@@ -81,15 +85,29 @@ export function createApi() {
   }
 
   async function answer(request, url) {
-    const name = `${request.method} ${url.pathname.replace(/\d+$/, ':id')}`
+    const [, , collection, id] = url.pathname.split('/')
+    const name = `${request.method} /api/${collection}${id ? '/:id' : ''}`
     const route = controlRoutes[name] ?? routes[name] ?? refuse(404, `No route for ${name}.`)
     const body = request.method === 'GET' ? undefined : await bodyOf(request)
     if (name in routes) {
-      const { latency, failing } = controls
+      const { latency, failing, refusing } = controls
       await pause(latency)
       if (failing) refuse(503, 'The server is set to fail.')
+      if (refusing && body) refuse(403, 'The server is set to refuse writes.')
     }
-    return route({ body, params: url.searchParams, id: Number(url.pathname.split('/').at(-1)) })
+    return JSON.stringify(route({ body, params: url.searchParams, id }))
+  }
+
+  /** Applies a write once, however often it is sent. One that failed may be tried again. */
+  function answerOnce(request, url) {
+    const key = request.headers['idempotency-key']
+    if (!key) return answer(request, url)
+    if (!answers.has(key)) {
+      // The promise is kept, so a repeat that comes while the first is under way waits for it.
+      answers.set(key, answer(request, url))
+      answers.get(key).catch(() => answers.delete(key))
+    }
+    return answers.get(key)
   }
 
   return async function handle(request, response, url) {
@@ -102,7 +120,7 @@ export function createApi() {
       return
     }
     try {
-      const json = JSON.stringify(await answer(request, url))
+      const json = await answerOnce(request, url)
       response.writeHead(200, { 'content-type': 'application/json' }).end(json)
     } catch ({ status = 500, message }) {
       response.writeHead(status, { 'content-type': 'application/problem+json' })

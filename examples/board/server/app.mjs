@@ -2,14 +2,24 @@ import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { createApi } from './api.mjs'
-import { buildAssets, buildRenderer } from './assets.mjs'
+import { buildRenderer, scriptFor, styleSheet } from './assets.mjs'
 import { PAGES, pageStart, scriptOf } from './layout.mjs'
 
-let built
+let renderer
+
+async function sendAsset(response, type, pending) {
+  try {
+    const text = await pending
+    response.writeHead(200, { 'content-type': `text/${type}; charset=utf-8` }).end(text)
+  } catch (error) {
+    console.error(error)
+    response.writeHead(500).end()
+  }
+}
 
 /** Serves the pages and their API on loopback. Port 0 takes any free one. */
 export async function startBoard(port) {
-  const [assets, { render }] = await (built ??= Promise.all([buildAssets(), buildRenderer()]))
+  const { render } = await (renderer ??= buildRenderer())
   const api = createApi()
 
   function sendPage(response, page) {
@@ -26,14 +36,12 @@ export async function startBoard(port) {
   const server = createServer((request, response) => {
     const url = URL.canParse(request.url, origin) && new URL(request.url, origin)
     const page = PAGES.find(({ path }) => path === url.pathname)
-    const asset = assets.get(url.pathname)
+    const scripted = PAGES.find((each) => scriptOf(each) === url.pathname)
     if (page) sendPage(response, page)
     else if (url.pathname?.startsWith('/api/')) void api(request, response, url)
-    else if (!asset) response.writeHead(404).end('Not found')
-    else
-      response
-        .writeHead(200, { 'content-type': `text/${asset.type}; charset=utf-8` })
-        .end(asset.text)
+    else if (scripted) void sendAsset(response, 'javascript', scriptFor(scripted))
+    else if (url.pathname === '/style.css') void sendAsset(response, 'css', styleSheet())
+    else response.writeHead(404).end('Not found')
   }).listen(port, '127.0.0.1')
   await once(server, 'listening')
   const origin = `http://127.0.0.1:${server.address().port}`

@@ -23,13 +23,15 @@ export function sampleData() {
   )
   return {
     archive: archive.map(([title, label], index) => ({
-      id: index + 1,
+      id: `old-${index}`,
+      number: index + 1,
       title,
       label,
       status: 'done',
     })),
     issues: BOARD.map(([title, label, status], index) => ({
-      id: index + 101,
+      id: `sample-${index}`,
+      number: index + 101,
       title,
       label,
       status,

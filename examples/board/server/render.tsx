@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http'
 import { PassThrough } from 'node:stream'
 import { createQuery } from 'cellquery'
-import { httpFetcher } from 'cellquery/http'
 import { dehydrateStream } from 'cellquery/ssr'
 import { renderToPipeableStream } from 'react-dom/server'
+import { createApi } from '../common/api.js'
 import { App } from '../pages/react/app.js'
 
 /** Streams the React page into `response`, then `tail`. Each request has an instance of its own. */
@@ -13,7 +13,7 @@ export function render(
   nonce: string,
   tail: string,
 ): void {
-  const query = createQuery({ fetcher: httpFetcher({ baseUrl: origin }) })
+  const query = createQuery({ context: createApi(`${origin}/api`) })
   const dehydrator = dehydrateStream(query, { nonce })
   const html = new PassThrough()
   html.on('end', () => response.end(tail)).pipe(response, { end: false })

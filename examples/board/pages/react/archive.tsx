@@ -1,13 +1,14 @@
 import { useInfiniteQuery } from 'cellquery/react'
 import { useState } from 'react'
-import { archiveKey, describe } from '../../common/api.js'
+import { archive } from '../../common/definitions.js'
 import { Boundary } from './boundary.js'
 
 function Results({ words }: { words: string }) {
-  const { pages, hasMore, isLoadingMore, isPending, loadMore, error } = useInfiniteQuery(
-    archiveKey(words, 1),
+  const { pages, hasMore, isLoadingMore, isPending, loadMore } = useInfiniteQuery(
+    archive({ q: words, page: 1 }),
     {
-      next: ({ page, limit, total }) => (page * limit < total ? archiveKey(words, page + 1) : null),
+      next: ({ page, limit, total }) =>
+        page * limit < total ? archive({ q: words, page: page + 1 }) : null,
       keepPrevious: true,
     },
   )
@@ -22,7 +23,6 @@ function Results({ words }: { words: string }) {
         ))}
         {issues.length === 0 && <li>Nothing matches.</li>}
       </ul>
-      <p role="alert">{error ? describe(error) : ''}</p>
       {hasMore && (
         <button disabled={isLoadingMore} onClick={() => loadMore()}>
           {isLoadingMore ? 'Loading…' : 'Load more'}
@@ -38,7 +38,6 @@ export function Archive() {
     <section aria-label="Archive">
       <div className="toolbar">
         <h2>Archive</h2>
-        <p role="status" />
         <input
           type="search"
           aria-label="Search"

@@ -1,44 +1,19 @@
-import { useMutation, useQuery, useQueryInstance } from 'cellquery/react'
+import { useMutation, useQuery } from 'cellquery/react'
 import { useState } from 'react'
-import {
-  COLUMNS,
-  describe,
-  issuesKey,
-  moveIssue,
-  neighbour,
-  send,
-  type Issue,
-} from '../../common/api.js'
+import { addIssue, issues, moveIssue } from '../../common/definitions.js'
+import { COLUMNS, inColumn, progressOf } from '../../common/issue.js'
+import { Card } from './card.js'
 
-function Card({ issue, onMove }: { issue: Issue; onMove: (step: number) => void }) {
-  return (
-    <li className="card">
-      <p>{issue.title}</p>
-      <p className="meta">
-        #{issue.id} <span className={`label ${issue.label}`}>{issue.label}</span>
-        <button aria-label="Move left" disabled={!neighbour(issue, -1)} onClick={() => onMove(-1)}>
-          ←
-        </button>
-        <button aria-label="Move right" disabled={!neighbour(issue, 1)} onClick={() => onMove(1)}>
-          →
-        </button>
-      </p>
-    </li>
-  )
-}
-
-function NewIssue({ onProblem }: { onProblem: (message: string) => void }) {
+function NewIssue() {
   const [title, setTitle] = useState('')
-  const add = useMutation(() => send('POST', '/api/issues', { title }), { invalidate: issuesKey })
+  const add = useMutation(addIssue)
   return (
     <form
       onSubmit={(event) => {
         event.preventDefault()
-        onProblem('')
-        add.mutate().then(
-          () => setTitle(''),
-          (error) => onProblem(`The issue was not added. ${describe(error)}`),
-        )
+        // Not awaited: offline, the answer may be hours away. A failure shows in the status bar.
+        void add.mutate({ id: crypto.randomUUID(), title, label: 'feature', status: 'open' })
+        setTitle('')
       }}
     >
       <input
@@ -48,42 +23,30 @@ function NewIssue({ onProblem }: { onProblem: (message: string) => void }) {
         value={title}
         onChange={(event) => setTitle(event.target.value)}
       />
-      <button disabled={add.isMutating}>Add</button>
+      <button>Add</button>
     </form>
   )
 }
 
 export function Board() {
-  const query = useQueryInstance()
-  const { data: issues, error, isPending, refetch } = useQuery(issuesKey)
-  const [problem, setProblem] = useState('')
-
-  function move(issue: Issue, step: number) {
-    setProblem('')
-    moveIssue(query, issue, step).catch((reason) =>
-      setProblem(`The card went back. ${describe(reason)}`),
-    )
-  }
-
+  const { data, refetch } = useQuery(issues())
+  const { mutate } = useMutation(moveIssue)
   return (
     <section aria-label="Board">
       <div className="toolbar">
         <h2>Board</h2>
-        <p role="status">{isPending ? 'Syncing…' : error ? 'Could not refresh' : 'Up to date'}</p>
-        <NewIssue onProblem={setProblem} />
+        <p>{progressOf(data)}</p>
+        <NewIssue />
         <button onClick={() => refetch()}>Refresh</button>
       </div>
-      <p role="alert">{problem}</p>
       <div className="columns">
         {COLUMNS.map(({ status, name }) => (
           <section key={status} className="column" aria-label={name}>
             <h3>{name}</h3>
             <ul>
-              {issues
-                .filter((issue) => issue.status === status)
-                .map((issue) => (
-                  <Card key={issue.id} issue={issue} onMove={(step) => move(issue, step)} />
-                ))}
+              {inColumn(data, status).map((issue) => (
+                <Card key={issue.id} issue={issue} onMove={mutate} />
+              ))}
             </ul>
           </section>
         ))}
