@@ -39,7 +39,9 @@ function Column({ status, name }: { status: Status; name: string }) {
     <section class="column" aria-label={name}>
       <h3>{name}</h3>
       <ul>
-        <For each={cards} getKey={({ id }) => id}>{(issue) => <Card issue={issue} />}</For>
+        <For each={cards} getKey={({ id }) => id}>
+          {(issue) => <Card issue={issue} />}
+        </For>
       </ul>
     </section>
   )
