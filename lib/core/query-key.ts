@@ -21,7 +21,9 @@ export interface DefinedKey<T = unknown> {
 export type KeyLike<T = unknown> = Key<T> | DefinedKey<T>
 
 /** A key of either kind, whatever the type of its value. */
-export type AnyKey = string | { readonly key: string; readonly options: object }
+export type AnyKey =
+  | string
+  | { readonly key: string; readonly options: { readonly fetcher?: unknown } }
 
 /** A definition's fetcher leads back to the definition, for code that has only a key and its options. */
 export interface DefinedFetcher {

@@ -120,3 +120,14 @@ test('activity counts a request whose key is tagged on the way', async () => {
   await answer(1)
   expect(seen).toEqual([0, 1, 0])
 })
+
+test('activity tries its selector a few times for each key, however many are busy', async () => {
+  const { query, calls, answer } = setup()
+  const selector = vi.fn((key) => key % 2 === 0)
+  const { seen } = watch(activity(query, selector).fetching)
+  for (let id = 0; id < 200; id++) void query.query(String(id))
+  for (const index of calls.keys()) await answer(1, index)
+  const up = Array.from({ length: 100 }, (_, count) => count)
+  expect(seen).toEqual([...up, 100, ...up.toReversed()])
+  expect(selector.mock.calls.length).toBeLessThan(1000)
+})

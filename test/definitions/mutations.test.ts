@@ -325,3 +325,16 @@ test.each(['optimistic', 'scope'])('onError hears of a call whose %s throws', as
   await expect(mutation.mutate('a')).rejects.toBe(down)
   expect(onError.mock.calls).toEqual([[down, { mutation: 'add' }]])
 })
+
+test('a key that loses its tag loses the edit, and has the refetch that was put off', async () => {
+  const { query, mutation, calls } = setup({
+    optimistic: (edit, letter) => edit({ tags: ['t'] }, (text) => text + letter),
+  })
+  query.hydrate('k', '-', { ...forever, tags: ['t'] })
+  consume(query, 'k')
+  void mutation.mutate('a')
+  await query.invalidate('k')
+  query.hydrate('k', '+', { tags: [] })
+  await flush()
+  expect([query.peek('k'), calls.length]).toEqual(['+', 1])
+})

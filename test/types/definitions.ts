@@ -49,6 +49,11 @@ expectTypeOf(query.query(valibot('a'))).toEqualTypeOf<Promise<number>>()
 expectTypeOf(query.next(issue(7))).toEqualTypeOf<Promise<Issue>>()
 expectTypeOf(query.next([issue(7), me()])).toEqualTypeOf<Promise<[Issue, string]>>()
 expectTypeOf(query.next({ a: issue(7), b: me() })).toEqualTypeOf<Promise<{ a: Issue; b: string }>>()
+const total = queryKey<number>('/count')
+// Only the names of these fields are those of a defined key.
+expectTypeOf(query.next({ key: total, options: total })).toEqualTypeOf<
+  Promise<{ key: number; options: number }>
+>()
 expectTypeOf(query.once(issue(7), 'resolved')).toEqualTypeOf<Promise<CustomEvent<Issue>>>()
 query.invalidate([issue(7), me(), '/plain'])
 query.forget(issues.matching({ owner: { id: 1 } }))

@@ -60,9 +60,7 @@ export function announce(
 /** Queues a final failure for the instance's `onError`. */
 export function reportFailure(store: Store, error: unknown, source: FailureSource): void {
   const { onError } = store.settings
-  // A mutation's function may rethrow what has just been reported for the key that it wrote.
-  const isRepeat = (source.key ?? source.mutation) === undefined && error === store.lastFailure
-  if (!onError || isRepeat || (error as Error | undefined)?.name === 'AbortError') return
-  if (source.key !== undefined) store.lastFailure = error
+  if (!onError || (error as Error | undefined)?.name === 'AbortError') return
+  store.lastFailure = error
   store.deliveries.push(() => onError(error, source))
 }

@@ -112,7 +112,13 @@ export class MutationCalls {
 
   /** Tells `onError` that a call has failed. */
   report({ name }: AnyMutation, error: unknown): void {
-    transact(this.store, () => reportFailure(this.store, error, name ? { mutation: name } : {}))
+    const { store } = this
+    // A function that is run as a mutation may rethrow what was just reported for a key that it wrote.
+    const isRepeat = !name && error === store.lastFailure
+    transact(store, () => {
+      if (!isRepeat) reportFailure(store, error, name ? { mutation: name } : {})
+      store.lastFailure = undefined
+    })
   }
 
   /** Takes back the edits of calls and aborts their signals, but leaves their promises unsettled. */

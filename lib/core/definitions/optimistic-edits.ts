@@ -9,7 +9,7 @@ import { transact } from '../cells/transaction.js'
 import { touch } from '../cells/usage.js'
 import { resumeRevalidation, revalidate } from '../requests/revalidate.js'
 import { share } from '../support/structural-sharing.js'
-import { guard } from '../support/util.js'
+import { guard, soon } from '../support/util.js'
 import { isExplicit } from '../support/validate.js'
 import { invalidate } from '../writes/invalidate.js'
 import { keysIn, select, type Selector } from '../writes/selectors.js'
@@ -204,6 +204,8 @@ export class OptimisticEdits {
       this.rematch(entry, true)
       commit(entry, state)
     })
+    // The edits that held a refetch back may have gone. It cannot start in the middle of a write.
+    if (entry.postponed) soon(() => entry.consumers && resumeRevalidation(entry))
   }
 
   /** Puts a key's edits among its pending mutations, or takes them out. */

@@ -1,7 +1,5 @@
 import type { Box } from '../cells/state.js'
 
-type Fields = Record<string, unknown>
-
 /**
  * A copy of `value` that `postMessage` will deliver unspoiled, or `undefined` if there is none.
  * Cloning throws for a function or a proxy (Svelte's `$state`, Vue's `reactive`), and silently turns
@@ -25,9 +23,14 @@ export function cloneable(value: unknown): Box | undefined {
     }
 
     // Told by shape, as an array or an object from another realm is just as plain.
-    const isArray = Array.isArray(prototype)
-    if (isArray || !prototype || !Object.getPrototypeOf(prototype)) {
-      const result = (isArray ? (item as []).slice() : { ...(item as object) }) as Fields
+    if (Array.isArray(prototype)) {
+      const result = (item as unknown[]).slice()
+      copies.set(item, result)
+      result.forEach((part, index) => (result[index] = copy(part)))
+      return result
+    }
+    if (!prototype || !Object.getPrototypeOf(prototype)) {
+      const result: Record<string, unknown> = { ...(item as object) }
       copies.set(item, result)
       for (const name in result) result[name] = copy(result[name])
       return result

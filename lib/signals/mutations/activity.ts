@@ -6,7 +6,7 @@ import { storeOf, type Store } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
 import { mutationCallsOf } from '../../core/definitions/mutation-calls.js'
 import type { Query } from '../../core/query.js'
-import { matcherOf, type Selector } from '../../core/writes/selectors.js'
+import { matcherOf, type Matcher, type Selector } from '../../core/writes/selectors.js'
 
 /** How much an instance has under way. */
 export interface Activity {
@@ -23,15 +23,20 @@ class BusyKeys {
   requests = 0
   /** On how many keys each mutation is pending, other than the calls of definitions. */
   readonly mutations = new Map<unknown, number>()
+  /** The keys that have changed, in order. A new list begins when this one has outgrown `entries`. */
+  changed: Entry[] = []
 
   constructor(store: Store) {
     for (const entry of store.entries.values()) this.count(entry, EMPTY)
     const bump = (): number => this.version.value++
-    const notify = (): number =>
-      store.isDeferring ? store.deliveries.push(bump) : transact(store, bump)
+    const notify = (entry: Entry): void => {
+      if (this.changed.push(entry) > 2 * this.entries.size) this.changed = []
+      if (store.isDeferring) store.deliveries.push(bump)
+      else transact(store, bump)
+    }
     addHooks(store, {
-      committed: (entry, previous) => this.count(entry, previous) && notify(),
-      tagged: (entry) => this.entries.has(entry) && notify(),
+      committed: (entry, previous) => this.count(entry, previous) && notify(entry),
+      tagged: (entry) => this.entries.has(entry) && notify(entry),
     })
   }
 
@@ -58,6 +63,38 @@ class BusyKeys {
   }
 }
 
+/** The busy keys of one selector. It looks only at those that have changed since it last did. */
+class MatchingKeys {
+  readonly fetching = new Set<Entry>()
+  readonly mutating = new Set<Entry>()
+  private readonly busy: BusyKeys
+  private readonly matches: Matcher
+  private changed: readonly Entry[] | undefined
+  private seen = 0
+
+  constructor(busy: BusyKeys, matches: Matcher) {
+    this.busy = busy
+    this.matches = matches
+  }
+
+  update(): this {
+    const { changed, entries } = this.busy
+    const isSameList = changed === this.changed
+    const due = isSameList
+      ? changed.slice(this.seen)
+      : [...this.fetching, ...this.mutating, ...entries]
+    for (const entry of due) {
+      const { key, tags, state } = entry
+      const isMatch = isBusy(state) && this.matches(key, tags)
+      this.fetching[isMatch && state.request ? 'add' : 'delete'](entry)
+      this.mutating[isMatch && state.mutations.length > 0 ? 'add' : 'delete'](entry)
+    }
+    this.changed = changed
+    this.seen = changed.length
+    return this
+  }
+}
+
 const busyByStore = /* @__PURE__ */ new WeakMap<Store, BusyKeys>()
 
 /** Counts the requests and mutations under way: all of them, or those on the keys of a selector. */
@@ -76,12 +113,11 @@ export function activity(query: Query, selector?: Selector): Activity {
       mutating: counter(() => busy.mutations.size + calls.pending.size),
     }
   }
-  const states = (): State[] =>
-    [...busy.entries].filter(({ key, tags }) => matches(key, tags)).map(({ state }) => state)
+  const matching = new MatchingKeys(busy, matches)
   return {
-    fetching: counter(() => states().filter(({ request }) => request).length),
+    fetching: counter(() => matching.update().fetching.size),
     mutating: counter(() => {
-      const mutations = states().flatMap((state) => state.mutations)
+      const mutations = [...matching.update().mutating].flatMap(({ state }) => state.mutations)
       return new Set(mutations.flatMap((one) => (one.calls ? [...one.calls.keys()] : one.promise)))
         .size
     }),
