@@ -14,16 +14,27 @@ const id = fc.constantFrom(...IDS)
 const rarely = fc.constantFrom(false, false, false, true)
 const steps = fc.oneof(
   step(4, 'load', { id, fresh: flag }),
-  step(5, 'mutate', { ids: fc.oneof(fc.subarray(IDS), fc.constant('all')), scoped: flag }),
+  step(5, 'mutate', {
+    ids: fc.oneof(fc.subarray(IDS), fc.constant('all')),
+    scoped: flag,
+    byTag: flag,
+  }),
   step(4, 'serve', { index: fc.nat(3), fails: rarely }),
   step(5, 'deliver', { index: fc.nat(3) }),
   step(2, 'otherUser', { id, pushed: flag }),
   step(4, 'time'),
+  step(2, 'staleAnswer', { id }),
   step(1, 'invalidate'),
   step(1, 'forget', { id }),
   step(1, 'abort', { id }),
   step(1, 'clear'),
 )
+
+const scenario = fc.record({
+  isCached: flag,
+  isInjected: flag,
+  sequence: fc.array(steps, { maxLength: 30, size: 'max' }),
+})
 
 const adding = (mark) => (marks) => (marks.includes(mark) ? marks : [...marks, mark])
 
@@ -41,15 +52,23 @@ class World {
   row = defineQuery('row', {
     fetchMany: (ids, { signal }) => this.fetchMany(ids, signal),
     maxBatch: 2,
+    tags: ['rows'],
   })
   mark = defineMutation('mark', {
     send: (call) => this.send(call),
-    optimistic: (edit, { ids, mark }) =>
-      edit(ids === IDS ? this.row.all : ids.map(this.row), adding(mark)),
+    optimistic: (edit, { ids, mark, byTag }) => {
+      const all = byTag ? { tags: ['rows'] } : this.row.all
+      edit(ids === IDS ? all : ids.map(this.row), adding(mark))
+    },
     scope: ({ scoped }) => (scoped ? 'one' : undefined),
   })
   query = createQuery({ gcTime: Infinity })
   cells = IDS.map((one) => this.query.cell(this.row(one)))
+
+  constructor({ isCached, isInjected }) {
+    if (isInjected) this.query.configure({ itemsCache: new Map() })
+    if (isCached) for (const one of IDS) this.query.hydrate(this.row(one), [`row ${one}`])
+  }
 
   request(serve) {
     const response = deferred()
@@ -88,10 +107,11 @@ class World {
     this.callers.push(track(this.query.query(this.row(one), { fresh })))
   }
 
-  mutate({ ids, scoped }) {
+  mutate({ ids, scoped, byTag }) {
     const call = {
       ids: ids === 'all' ? IDS : ids,
       scoped,
+      byTag,
       mark: `mine ${this.count++}`,
       state: 'pending',
     }
@@ -105,6 +125,14 @@ class World {
 
   deliver({ index }) {
     pick(this.undelivered, index)?.()
+  }
+
+  /** A refetch that the server answers at once, so that later changes find its answer on the way. */
+  async staleAnswer({ id: one }) {
+    this.load({ id: one, fresh: true })
+    await flush()
+    this.time()
+    this.serve({ index: 0 })
   }
 
   otherUser({ id: one, pushed }) {
@@ -180,12 +208,12 @@ test(
   'edits over batched keys survive each other, and whatever arrives meanwhile',
   { timeout: 0 },
   () =>
-    holds(fc.array(steps, { maxLength: 30, size: 'max' }), async (sequence) => {
-      const world = new World()
+    holds(scenario, async ({ sequence, ...start }) => {
+      const world = new World(start)
       const stop = effect(() => world.check())
       try {
         for (const next of sequence) {
-          world[next.type](next)
+          await world[next.type](next)
           await world.settle()
         }
         await world.rest()

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { createQuery } from 'cellquery'
+import { createResource } from 'cellquery/signals'
 import fc from 'fast-check'
 import { test, vi } from 'vitest'
 import { deferred, flush } from '../support/async.ts'
@@ -18,6 +19,7 @@ const steps = fc.oneof(
   step(1, 'abort', { tab, selector }),
   step(1, 'clear', { tab }),
   step(1, 'watch', { tab, key }),
+  step(2, 'consume', { tab, key }),
   step(5, 'time', { ms: fc.constantFrom(1, 1, 3000) }),
 )
 
@@ -35,6 +37,7 @@ class World {
   history = []
   waiting = []
   callers = []
+  stops = []
   /** Counts the calls of `clear` in all tabs. */
   clears = 0
   forgottenAt = new Map()
@@ -155,6 +158,10 @@ class World {
     query.cell(name).value.subscribe((value) => watchers.set(name, value))
   }
 
+  consume({ key: name }, { query }) {
+    this.stops.push(createResource(query, name).value.subscribe(Boolean))
+  }
+
   time({ ms }) {
     vi.advanceTimersByTime(ms)
   }
@@ -210,7 +217,11 @@ test('three tabs converge, in whatever order their messages arrive', { timeout: 
     const random = vi.spyOn(Math, 'random').mockImplementation(() => ++tabs / 10)
     const world = new World()
     random.mockRestore()
-    for (const next of sequence) await world[next.type](next, world.tabs[next.tab])
-    await world.rest()
+    try {
+      for (const next of sequence) await world[next.type](next, world.tabs[next.tab])
+      await world.rest()
+    } finally {
+      for (const stop of world.stops) stop()
+    }
   }),
 )
