@@ -25,8 +25,9 @@ export function read(
   const promise = readEntry(entry, options, options?.fresh ?? store.settings.fresh)
   const request = entry.request
   if (request && request !== before) request.given = given
-  if (request?.outcome.promise !== promise)
+  if (request?.outcome.promise !== promise) {
     return signal ? quietly(abortable(promise, signal)) : promise
+  }
   if (!signal && !request.isOutdated) return promise
 
   const { outcome } = request
