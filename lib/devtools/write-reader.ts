@@ -68,7 +68,8 @@ export class WriteReader {
         outbox?.failed,
         outbox?.isPaused,
       ]
-      for (const signal of signals) void signal?.value
+      // Reading a signal is what subscribes to it.
+      signals.forEach((signal) => signal?.value)
     })
   }
 

@@ -217,7 +217,9 @@ describe('server rendering', () => {
   })
 
   test('the keys of a batch in flight are waited for, not fetched again', async () => {
-    const row = defineQuery('row', { fetchMany: (ids, more) => get(`/rows/${ids}`, more) })
+    const row = defineQuery('row', {
+      fetchMany: (ids: number[], more) => get(`/rows/${ids}`, more),
+    })
     const [server, query] = [createQuery(), createQuery()]
     for (const id of [1, 2]) server.query(row(id))
     rehydrate(query, dehydrate(server, { pending: true }))
