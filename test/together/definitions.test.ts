@@ -218,7 +218,7 @@ describe('server rendering', () => {
 
   test('the keys of a batch in flight are waited for, not fetched again', async () => {
     const row = defineQuery('row', {
-      fetchMany: (ids: number[], more) => get(`/rows/${ids}`, more),
+      fetchMany: (ids: number[], more) => get(`/rows/${ids.join()}`, more),
     })
     const [server, query] = [createQuery(), createQuery()]
     for (const id of [1, 2]) server.query(row(id))
