@@ -185,22 +185,31 @@ describe('the screen keeps up', () => {
     // React itself gives in after five seconds.
     expect(performance.now() - started).toBeLessThan(4900)
   })
+})
 
-  test('inside an action whose own state suspends above the reader', async () => {
+describeBoth('inside an action whose own state suspends above the reader', () => {
+  function Form({ onRender, children }) {
+    useRenderSpy(onRender, useTransition()[1])
+    return children
+  }
+
+  test('an optimistic value shows, and so does each later write', async () => {
     const spy = vi.fn()
-    function Form({ onRender, children }) {
-      useRenderSpy(onRender, useTransition()[1])
-      return children
-    }
     const app = await show(
       <Form onRender={spy}>
         <Data />
+        <Data id="b" />
       </Form>,
     )
-    const action = deferred()
-    await step(() => spy.mock.lastCall[0](() => action.promise))
-    await step(() => app.write('a', 1))
-    await app.shows('1')
-    await step(() => action.resolve())
+    const saving = deferred()
+    const save = () => app.query.mutate('a', saving.promise, { optimistic: () => 'guess' })
+    await step(() => spy.mock.lastCall[0](save))
+    await app.shows('guess0')
+    for (const count of [1, 2]) {
+      await step(() => app.write('b', count))
+      await app.shows(`guess${count}`)
+    }
+    await step(() => saving.resolve('saved'))
+    await app.shows('saved2')
   })
 })

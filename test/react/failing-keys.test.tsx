@@ -16,9 +16,9 @@ import {
 } from './support/harness.tsx'
 
 /** It stops answering in the end, so that a loop fails its test rather than hangs it. */
-function failing() {
+function failing(limit = 200) {
   let count = 0
-  return vi.fn(() => new Promise((_, reject) => ++count < 200 && reject(new Error('down'))))
+  return vi.fn(() => new Promise((_, reject) => ++count < limit && reject(new Error('down'))))
 }
 const pause = () => step(undefined, new Promise((resolve) => setTimeout(resolve, 2)))
 
@@ -126,7 +126,7 @@ describeBoth('retries', (driver) => {
     ['a suspended mount', Data],
     ['a suspended list of keys', Listed],
   ])('go on for %s, and end when it has gone', async (_, Reader) => {
-    const fetcher = failing()
+    const fetcher = failing(Infinity)
     const app = setup({ fetcher })
     let hasEnded = false
     app.query.subscribe('a', 'error', () => (hasEnded = true))

@@ -1,12 +1,21 @@
 import { useEffect, useState, type ReactNode } from 'react'
 import { storeOf } from '../../core/cells/store.js'
+import { noop } from '../../core/support/util.js'
 import { invalid, isBoolean, isString } from '../../core/support/validate.js'
 import { checkHookOptions, Context, type ContextValue } from '../context.js'
+import { useActProbe } from '../internal/act-probe.js'
 import { warnIfShared } from './shared-instance-warning.js'
 import { syncTabs } from '../../signals/views/sync-tabs.js'
 import { useOwnQuery } from './use-own-query.js'
 
 declare const process: { env: { NODE_ENV?: string } }
+
+let useInDevelopment: typeof useActProbe = noop
+try {
+  if (process.env.NODE_ENV !== 'production') useInDevelopment = useActProbe
+} catch {
+  // A page with no bundler has no `process`.
+}
 
 /** The props of `QueryProvider`. The options among them are defaults for the hooks below. */
 export interface QueryProviderProps extends ContextValue {
@@ -29,7 +38,7 @@ export function QueryProvider({
   checkHookOptions(options)
   if (!isString(broadcast) && !isBoolean(broadcast)) invalid('channel', broadcast)
   const query = useOwnQuery(options.query)
-  storeOf(query)
+  useInDevelopment(storeOf(query))
   try {
     if (process.env.NODE_ENV !== 'production') warnIfShared(query)
   } catch {

@@ -10,11 +10,8 @@ import {
 import { storeOf, type Store } from '../../core/cells/store.js'
 import { show, type Shown } from '../../signals/views/shown.js'
 import type { HookOptions } from '../context.js'
-import { isBackingOff } from './backoff.js'
+import { isBackingOff } from '../../signals/consumers/backoff.js'
 import { hasUsableValue } from './suspended-loads.js'
-
-/** How many mounts in quick succession may each try a failed key again. */
-export const ALLOWED_RETRIES = 3
 
 /** The failures that a render has had and then not committed, as when it throws them. */
 export const thrownFailures: WeakSet<Box> = /* @__PURE__ */ new WeakSet()
@@ -181,7 +178,7 @@ export class KeyView {
    * the old one. But where other hooks are showing the failure, a new one agrees with them.
    */
   protected skipFailure(failure: Box | undefined): void {
-    if (!failure || isBackingOff(this.cell!.entry, ALLOWED_RETRIES)) return
+    if (!failure || isBackingOff(this.cell!.entry)) return
     if (!this.cell!.entry.consumers || thrownFailures.has(failure)) this.oldFailure = failure
   }
 }

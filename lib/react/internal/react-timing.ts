@@ -26,11 +26,6 @@ export function isActing(): boolean {
   return !!(globalThis as { IS_REACT_ACT_ENVIRONMENT?: boolean }).IS_REACT_ACT_ENVIRONMENT
 }
 
-/** The click that caused this render, if one did. React renders for it before the event ends. */
-export function currentClick(): Event | undefined {
-  return globalThis.event?.type === 'click' ? globalThis.event : undefined
-}
-
 /**
  * Whether a field or a toggle is handling an event. When that ends, React puts a controlled field
  * back to its rendered value, so a change that is not rendered by then is lost.

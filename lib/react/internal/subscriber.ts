@@ -8,8 +8,8 @@ import { createActions, type QueryActions } from '../../signals/consumers/action
 import { activate, type KeyConsumers } from '../../signals/consumers/key-consumers.js'
 import type { Shown } from '../../signals/views/shown.js'
 import type { HookOptions } from '../context.js'
-import { countRetry, isBackingOff } from './backoff.js'
-import { ALLOWED_RETRIES, thrownFailures, type KeyView, type Snapshot } from './key-view.js'
+import { countRetry, isBackingOff } from '../../signals/consumers/backoff.js'
+import { thrownFailures, type KeyView, type Snapshot } from './key-view.js'
 import { loadsOf, type SuspendedLoad } from './suspended-loads.js'
 import { finishUnderWay, pendingOn, publish, type Update } from './updates.js'
 
@@ -42,8 +42,6 @@ export class Subscriber<View extends KeyView = KeyView> {
   readonly fields: Partial<Record<Field, true>> = { epoch: true }
   /** For a selector: whether this data would leave the screen as it is. */
   declare isSameData: ((data: Shown) => boolean) | undefined
-  /** For a hook with several keys: the subscribers that share its reducer. */
-  declare siblings: readonly Subscriber[] | undefined
 
   #version = 0
   /** The snapshot that `#version` stands for. */
@@ -130,11 +128,7 @@ export class Subscriber<View extends KeyView = KeyView> {
     const { update } = pendingOn(this)
     const wasCleared = epoch !== this.#committed?.epoch
     if (data !== oldData || wasCleared) {
-      // React would render the transitions of one reducer together, so this one would wait too.
-      const isBlocked = this.siblings?.some(
-        (other) => other.update?.phase === 'waiting' && other.update !== update,
-      )
-      publish(this, oldData, wasCleared || view.options.transition === false || !!isBlocked)
+      publish(this, oldData, wasCleared || view.options.transition === false)
     } else if (update) update.add(this)
     else this.catchUp()
   }
@@ -248,9 +242,8 @@ export class Subscriber<View extends KeyView = KeyView> {
   }
 
   readonly #hide = (): void => {
-    const { update } = this
     this.isVisible = false
-    if (update) soon(() => update.finishIfUnseen())
+    this.update?.finishIfUnseen()
   }
 
   /** A hook that mounts meanwhile joins the others on the old data, unless it loaded the new. */
@@ -269,7 +262,7 @@ export class Subscriber<View extends KeyView = KeyView> {
     // A render in a hidden `<Activity>` may have got its answer long before it is shown.
     if (this.#isAnswered && !this.load?.isAbandoned && !data?.invalidated) return
     const isSkipped = failure && failure === view.oldFailure
-    if (!isSkipped && isBackingOff(entry, ALLOWED_RETRIES)) return
+    if (!isSkipped && isBackingOff(entry)) return
     // A suspending hook has dealt with `fresh` while rendering.
     void this.#consumers.load(view.options, view.suspends ? false : undefined)
     if (isSkipped) void revalidate(entry, view.options)

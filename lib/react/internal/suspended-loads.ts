@@ -6,7 +6,7 @@ import type { Options } from '../../core/options.js'
 import { readEntry } from '../../core/requests/read.js'
 import { hasUser } from '../../core/support/environment.js'
 import { backgroundTimer, defer, noop, soon, type Timer } from '../../core/support/util.js'
-import { countRetry, isBackingOff } from './backoff.js'
+import { countRetry, isBackingOff } from '../../signals/consumers/backoff.js'
 import { warnOfRestarts } from './instance-warning.js'
 import { afterFallback, isActing, untilIdle } from './react-timing.js'
 

@@ -6,6 +6,7 @@
 //     a child suspends   write | background render (new) | urgent renders (old)... | commit (new)
 import { startTransition } from 'react'
 import type { Entry } from '../../core/cells/entry.js'
+import type { Store } from '../../core/cells/store.js'
 import { soon } from '../../core/support/util.js'
 import type { Shown } from '../../signals/views/shown.js'
 import { isActing, isEditing, SPARE_TRANSITIONS, untilIdle } from './react-timing.js'
@@ -27,18 +28,22 @@ export function pendingOn({ view }: Subscriber): KeyUpdate {
   return (view.cell?.entry as (Entry & KeyUpdate) | undefined) ?? {}
 }
 
-/** The updates whose background render is yet to commit or suspend. */
-const underWay = /* @__PURE__ */ new Set<Update>()
-/** Those whose render has suspended. */
-const suspended = /* @__PURE__ */ new Set<Update>()
+/** The updates that have not ended. */
+const unfinished = /* @__PURE__ */ new Set<Update>()
+
+/** Called inside each transition that a reader starts. See act-probe.ts. */
+export const probes: Set<(store: Store) => void> = /* @__PURE__ */ new Set()
 
 /** The changes of one run of synchronous code, and later ones of the same keys. They show together. */
 export class Update {
   phase: 'scheduled' | 'rendering' | 'waiting' | 'done' = 'scheduled'
   /** A hook outside it was rendered with its data, so that render may depend on the new data. */
   isExposed = false
+  /** Its background render has suspended, now or for an earlier value. */
+  hasSuspended = false
   readonly readers: Subscriber[] = []
   #deadline = Infinity
+  #isChecking = false
   /** Stands for the latest call of `watch`. */
   watcher: object | undefined
 
@@ -52,8 +57,7 @@ export class Update {
   finish(isUrgent?: boolean): void {
     if (this.phase === 'done') return
     this.phase = 'done'
-    underWay.delete(this)
-    suspended.delete(this)
+    unfinished.delete(this)
     const readers = this.readers.splice(0)
     for (const reader of readers) {
       const pending = pendingOn(reader)
@@ -67,7 +71,7 @@ export class Update {
 
   /** A reader has committed the new data, so the others must too. */
   committed(reader: Subscriber): void {
-    if (reader.isScheduled || this.isExposed || !suspended.has(this)) return this.finish()
+    if (reader.isScheduled || this.isExposed || !this.hasSuspended) return this.finish()
     // A newcomer cannot tell another attempt at the background render from a different render. If
     // it turns out to have committed alone, it goes back to the old data before the paint.
     soon(() => {
@@ -77,9 +81,14 @@ export class Update {
     })
   }
 
-  /** Ends the update if no reader is left whose commit would. */
+  /** Ends the update if, after this run of code, no reader is left whose commit would. */
   finishIfUnseen(): void {
-    if (!this.readers.some((reader) => reader.isScheduled && reader.isVisible)) this.finish(true)
+    if (this.#isChecking) return
+    this.#isChecking = true
+    soon(() => {
+      this.#isChecking = false
+      if (!this.readers.some((reader) => reader.isScheduled && reader.isVisible)) this.finish(true)
+    })
   }
 
   /** Finds out what became of the background render, if React goes idle without committing it. */
@@ -95,8 +104,7 @@ export class Update {
       if (!isIdle || this.phase === 'scheduled') return this.finish(true)
       this.phase = 'waiting'
       this.#deadline = Infinity
-      underWay.delete(this)
-      suspended.add(this)
+      this.hasSuspended = true
       for (const reader of this.readers) {
         const { isPending, isLoadingMore, isLoadingPrevious } = reader.fields
         if (isPending || isLoadingMore || isLoadingPrevious) reader.catchUp()
@@ -107,7 +115,14 @@ export class Update {
 
 /** A key's first reader shows its newest value, which may come from the same batch as any update. */
 export function finishUnderWay(): void {
-  for (const update of underWay) update.finish()
+  for (const update of unfinished) if (!update.hasSuspended) update.finish()
+}
+
+/** An async action holds every transition back, so the updates that were counting on one are urgent. */
+export function finishBlocked(): void {
+  for (const update of unfinished) {
+    if (!update.hasSuspended || update.phase === 'scheduled') update.finish(true)
+  }
 }
 
 /** The state of a hook's reducer: it is a pending update only in that update's background render. */
@@ -117,7 +132,10 @@ export function reduceUpdate(last: Update | undefined, reader: Subscriber): Upda
 
 function schedule(reader: Subscriber): void {
   reader.isScheduled = true
-  startTransition(() => reader.dispatch(reader))
+  startTransition(() => {
+    reader.dispatch(reader)
+    for (const probe of probes) probe(reader.view.store)
+  })
 }
 
 /** The update that gathers the changes of this run of synchronous code. */
@@ -128,17 +146,19 @@ let updatesBesideSuspense = 0
 function begin({ view }: Subscriber, earlier: Update | undefined): NonNullable<typeof current> {
   const update = earlier ?? new Update()
   const mayBeBlocked =
-    !suspended.has(update) && (suspended.size > 0 || loadsOf(view.store).isPendingBesides(view.key))
+    !update.hasSuspended &&
+    ([...unfinished].some((other) => other.hasSuspended) ||
+      loadsOf(view.store).isPendingBesides(view.key))
   updatesBesideSuspense = mayBeBlocked ? updatesBesideSuspense + 1 : 0
   const isUrgent = isEditing() || updatesBesideSuspense > SPARE_TRANSITIONS
   update.phase = 'scheduled'
   update.watcher = undefined
-  if (!suspended.has(update)) underWay.add(update)
+  unfinished.add(update)
   // Asking again for the earlier background renders makes React do them together with the new ones.
   for (const reader of update.readers) if (reader.isScheduled) schedule(reader)
+  update.finishIfUnseen()
   soon(() => {
     current = undefined
-    update.finishIfUnseen()
     // `act` renders when it likes, so there React's silence proves nothing.
     if (!isActing()) update.watch()
   })

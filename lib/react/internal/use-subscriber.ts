@@ -11,7 +11,7 @@ import { KeyView, type Mode, type Snapshot } from './key-view.js'
 import { useTransitionReducer } from './react-timing.js'
 import { KEPT, Subscriber } from './subscriber.js'
 import { loadsOf, markFulfilled } from './suspended-loads.js'
-import { mustKeep, pendingOn, reduceUpdate } from './updates.js'
+import { finishBlocked, mustKeep, pendingOn, reduceUpdate } from './updates.js'
 
 /** Given to `use` when there is nothing to wait for, as React expects it of a render that has called it before. */
 export const FULFILLED: Promise<unknown>[] = [
@@ -64,9 +64,7 @@ export function useSubscriber<View extends KeyView = KeyView>(
   const settings = useHookOptions(options, given)
   const transition = useEnclosingTransition(settings)
   const committed = useRef<Subscriber>(undefined)
-  const [reduced, dispatch] = useTransitionReducer(reduceUpdate, () =>
-    committed.current?.update?.finish(true),
-  )
+  const [reduced, dispatch] = useTransitionReducer(reduceUpdate, finishBlocked)
   const subscriber = useMemo(
     () => new Subscriber(new View(key, mode, settings, committed.current?.view), dispatch),
     [settings.query, key],

@@ -1,13 +1,13 @@
 import { use, useContext, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
 import type { AnyKey } from '../../core/query-key.js'
-import { defer } from '../../core/support/util.js'
+import { defer, soon } from '../../core/support/util.js'
 import { invalid, isKey, keyOf } from '../../core/support/validate.js'
 import { Context, resolveOptions } from '../context.js'
 import { KeyView, type Mode } from './key-view.js'
 import { useTransitionReducer } from './react-timing.js'
 import { Subscriber } from './subscriber.js'
 import { markFulfilled, type SuspendedLoad } from './suspended-loads.js'
-import { mustKeep, reduceUpdate } from './updates.js'
+import { finishBlocked, mustKeep, reduceUpdate } from './updates.js'
 import {
   FULFILLED,
   keptVersion,
@@ -73,16 +73,21 @@ export function useSubscribers(
   )
   const transition = useEnclosingTransition(shared)
   const committed = useRef<Subscriber[]>([])
-  const [reduced, dispatch] = useTransitionReducer(reduceUpdate, () =>
-    committed.current.forEach(({ update }) => update?.finish(true)),
-  )
+  const [reduced, dispatch] = useTransitionReducer(reduceUpdate, finishBlocked)
+  // React renders the transitions of one reducer together, so a key would wait for a suspended one.
+  const dispatchUnlessBlocked = (reader: Subscriber): void => {
+    const isBlocking = ({ update }: Subscriber): boolean =>
+      update?.phase === 'waiting' && update !== reader.update
+    if (committed.current.some(isBlocking)) soon(() => reader.update?.finish(true))
+    else dispatch(reader)
+  }
   const [subscribers, subscribe] = useMemo(() => {
     // Keys that stay in the list keep their subscribers, and so neither suspend nor fetch again.
     const earlier = new Map(committed.current.map((one) => [one.view.key, one]))
     const all = [...settings].map(([key, own]) => {
       const old = earlier.get(key)
       if (old?.view.options.query === shared.query) return old
-      return new Subscriber(new KeyView(key, mode, own), dispatch)
+      return new Subscriber(new KeyView(key, mode, own), dispatchUnlessBlocked)
     })
     const subscribeAll = (notify: () => void): (() => void) =>
       together(all.map((one) => one.subscribe(notify)))
@@ -107,7 +112,6 @@ export function useSubscribers(
     return together(
       all.map(({ subscriber, snapshot }, at) => {
         const own = settings.get(subscriber.view.key)!
-        subscriber.siblings = subscribers
         return subscriber.commit(snapshot, +versions[at]!, own, transition?.startTransition)
       }),
     )

@@ -1,6 +1,6 @@
 import type { Entry } from '../../core/cells/entry.js'
-import { currentClick } from './react-timing.js'
 
+const ALLOWED_RETRIES = 3
 const FIRST_PAUSE = 256
 const LONGEST_PAUSE = 5000
 
@@ -14,7 +14,12 @@ interface Streak {
 
 const streaks = /* @__PURE__ */ new WeakMap<Entry, Streak>()
 
-const ageOf = ({ endedAt }: Streak): number => Date.now() - (endedAt ?? Date.now())
+const ageOf = ({ endedAt }: Streak): number => Math.abs(Date.now() - (endedAt ?? Date.now()))
+
+/** The click that caused this mount, if one did. Frameworks render for it before the event ends. */
+function currentClick(): Event | undefined {
+  return globalThis.event?.type === 'click' ? globalThis.event : undefined
+}
 
 /** Counts the request in flight, if it follows a failure, as a mount's retry. */
 export function countRetry(entry: Entry): void {
@@ -32,9 +37,10 @@ export function countRetry(entry: Entry): void {
 
 /**
  * Whether a mount should accept a key's failure rather than try again. A failure can itself cause a
- * mount, so after `allowed` retries in a row there is a growing pause. A new click is no loop.
+ * mount, as when a parent swaps a spinner for a child that reads the same key. So
+ * after `allowed` retries in a row there is a growing pause. A new click is no loop.
  */
-export function isBackingOff(entry: Entry, allowed: number): boolean {
+export function isBackingOff(entry: Entry, allowed: number = ALLOWED_RETRIES): boolean {
   const streak = entry.state.failure && streaks.get(entry)
   if (!streak || streak.retries < allowed) return false
   const pause = Math.min(FIRST_PAUSE * 2 ** (streak.retries - allowed), LONGEST_PAUSE)
