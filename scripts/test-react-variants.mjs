@@ -27,14 +27,13 @@ function compiler(args) {
 
 /** Tests a copy of the sources, so that every import of React finds the old one beside it first. */
 function oldest(args) {
-  const { peerDependencies, dependencies } = manifest(root)
+  const { peerDependencies } = manifest(root)
   const version = peerDependencies.react.match(/\d+\.\d+\.\d+/)[0]
   const folder = `${cache}/${version}`
   mkdirSync(folder, { recursive: true })
   const wanted = {
     react: version,
     'react-dom': version,
-    'use-sync-external-store': dependencies['use-sync-external-store'],
   }
   writeFileSync(`${folder}/package.json`, JSON.stringify({ type: 'module', dependencies: wanted }))
   const install = 'npm install --prefer-offline --ignore-scripts --no-audit --no-fund'

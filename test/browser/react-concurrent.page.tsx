@@ -82,7 +82,7 @@ Object.assign(window, { commits, observed, run, shown, cached: () => query.peek(
 
 createRoot(document.getElementById('root')).render(
   <StrictMode>
-    <QueryProvider query={query} broadcast={false}>
+    <QueryProvider query={query} broadcast={false} transition={!params.has('urgent')}>
       <Profiler id="app" onRender={() => commits.push([...new Set(shown())])}>
         <Suspense fallback={<output>fallback</output>}>
           <App />

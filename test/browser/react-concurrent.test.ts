@@ -11,6 +11,7 @@ describe.each(['useTransition', 'useDeferredValue'])('50 slow readers under %s',
   test.each([
     ['some render', ''],
     ['all render', '&all'],
+    ['some render, with transition: false', '&urgent'],
   ])('no commit shows two values when %s', async (_, flags) => {
     const page = await (await newProfile()).newPage()
     const logged = []
@@ -26,7 +27,9 @@ describe.each(['useTransition', 'useDeferredValue'])('50 slow readers under %s',
       // A write beside an urgent update of the parent is in that commit, and React then brings the
       // memoised readers along before it gives way to anything else.
       const commits = await page.evaluate(() => window.commits.splice(0))
-      if (when === 'during') expect(commits.filter((values) => values.length > 1)).toEqual([])
+      const mixed = commits.filter((values) => values.length > 1)
+      if (when === 'during' || flags === '&urgent') expect(mixed).toEqual([])
+      else expect(mixed.length).toBeLessThanOrEqual(1)
     }
 
     const observed = await page.evaluate(() => window.observed)

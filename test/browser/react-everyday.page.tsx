@@ -1,5 +1,5 @@
 import { batch } from '@preact/signals-core'
-import { createQuery } from 'cellquery'
+import { createQuery, defineQuery } from 'cellquery'
 import { QueryProvider, useQuery, useQuerySelector, useQueryState } from 'cellquery/react'
 import { Component, memo, StrictMode, Suspense, use, useState } from 'react'
 import { createRoot } from 'react-dom/client'
@@ -42,7 +42,13 @@ class Retry extends Component {
   }
 }
 
+const record = defineQuery('record', {
+  fetchMany: async (ids, { signal }) => (await fetch(`/api/records?${ids}`, { signal })).json(),
+})
+const Record = ({ id }) => <li>{useQuery(record(id)).data}</li>
+
 const scenes = {
+  Records: () => Array.from({ length: 50 }, (_, id) => <Record key={id} id={id} />),
   List() {
     const { data } = useQuery('list')
     const [selected, setSelected] = useState(1)
@@ -111,10 +117,10 @@ const scenes = {
 
 const root = document.getElementById('root')
 const painted = []
-;(function record() {
+;(function onFrame() {
   const text = root.innerText.trim()
   if (text && painted.at(-1) !== text) painted.push(text)
-  requestAnimationFrame(record)
+  requestAnimationFrame(onFrame)
 })()
 Object.assign(window, { painted, write, cached: query.peek })
 

@@ -129,3 +129,18 @@ test('each reset of a thrown error makes a request', async () => {
   }
   await shows('h1', ['loaded'])
 })
+
+test('50 rows that suspend on mount cost at most three requests through fetchMany', async () => {
+  const asked = []
+  const { shows } = await open('Records', (request, response) => {
+    const ids = request.url.split('?')[1].split(',')
+    asked.push(ids)
+    response.end(JSON.stringify(ids.map((id) => `record ${id}`)))
+  })
+  await shows(
+    'li',
+    Array.from({ length: 50 }, (_, id) => `record ${id}`),
+  )
+  expect(asked.length).toBeLessThanOrEqual(3)
+  expect(asked.flat()).toHaveLength(50)
+})

@@ -1,10 +1,13 @@
 // @vitest-environment happy-dom
-import { useMutation } from 'cellquery/react'
-import { startTransition } from 'react'
+import { defineMutation } from 'cellquery'
+import { useActivity, useMutation, usePendingMutations } from 'cellquery/react'
+import { createMutation } from 'cellquery/signals'
+import * as React from 'react'
+import { startTransition, Suspense } from 'react'
 import { expect, test, vi } from 'vitest'
 import { deferred } from '../support/async.ts'
 import { Data, useRenderSpy } from './support/components.tsx'
-import { describeBoth, forever, setup, step } from './support/harness.tsx'
+import { describeBoth, forever, isAtLeast, setup, step } from './support/harness.tsx'
 
 function Saver({ save, onRender, ...options }) {
   const mutation = useMutation(save, options)
@@ -93,4 +96,96 @@ describeBoth('useMutation', () => {
     await step(() => call.resolve('saved'))
     expect(app.requested()).toEqual(['a'])
   })
+})
+
+describeBoth('a defined mutation', () => {
+  const append = defineMutation('append', {
+    send: ({ promise }) => promise,
+    optimistic: (edit, { text }) => edit('a', (old) => old + text),
+  })
+  const change = (text) => ({ ...deferred(), text })
+
+  function Form({ mutation = append, onRender }) {
+    const { mutate, variables } = useMutation(mutation)
+    useRenderSpy(onRender, mutate)
+    return `(${variables?.text ?? ''})`
+  }
+  function Queue() {
+    return `[${usePendingMutations(append)
+      .map(({ text }) => text)
+      .join('')}]`
+  }
+  function Counts({ selector }) {
+    const { fetching, mutating } = useActivity(selector)
+    return ` ${fetching}/${mutating}`
+  }
+
+  async function start(mutation) {
+    const [spy, onError] = [vi.fn(), vi.fn()]
+    const app = setup({ onError })
+    app.query.hydrate('a', 'A', forever)
+    await app.render([
+      <Data key="data" />,
+      <Form key="form" mutation={mutation} onRender={spy} />,
+      <Queue key="queue" />,
+      <Counts key="counts" />,
+    ])
+    return { ...app, onError, mutate: spy.mock.lastCall[0] }
+  }
+
+  test('shows its edits, argument and pending calls, inside an action too', async () => {
+    const app = await start()
+    const [x, y] = [change('x'), change('y')]
+    await step(() => startTransition(() => app.mutate(x).catch(String)))
+    await app.shows('Ax(x)[x] 0/1')
+    await step(() => createMutation(app.query, append).mutate(y))
+    await app.shows('Axy(x)[xy] 0/2')
+    const error = new Error('refused')
+    await step(() => x.reject(error))
+    await step(() => y.resolve())
+    await app.shows('Ay(x)[] 0/0')
+    expect(app.onError.mock.calls).toEqual([[error, { mutation: 'append' }]])
+  })
+
+  test('a plain function is counted and reported like one', async () => {
+    const app = await start(({ promise }) => promise)
+    const x = change('x')
+    await step(() => app.mutate(x))
+    await app.shows('A(x)[] 0/1')
+    const error = new Error('refused')
+    await step(() => x.reject(error))
+    await app.shows('A(x)[] 0/0')
+    expect(app.onError.mock.calls).toEqual([[error, {}]])
+  })
+
+  test('activity counts a load that starts in a render, under an inline selector', async () => {
+    const app = setup()
+    const ui = (prefix, page) => [
+      <Counts key="all" />,
+      <Counts key="some" selector={{ prefix }} />,
+      <Suspense key="page">{page}</Suspense>,
+    ]
+    await app.render(ui('a'))
+    await app.render(ui('a', <Data />))
+    await app.shows(' 1/0 1/0')
+    await app.render(ui('b', <Data />))
+    await app.shows(' 1/0 0/0')
+    await app.answer(0, 'A')
+    await app.shows(' 0/0 0/0A')
+  })
+
+  test.runIf(isAtLeast(2)).each(['visible', 'hidden'])(
+    'its pending calls do not outlive clear() in an Activity that began %s',
+    async (first) => {
+      const queue = <Queue />
+      const ui = (mode) => <React.Activity mode={mode}>{queue}</React.Activity>
+      const app = setup()
+      void createMutation(app.query, append).mutate(change('private'))
+      for (const mode of [first, 'hidden']) await app.render(ui(mode))
+      await step(() => app.query.clear())
+      const before = app.history.length
+      await app.render(ui('visible'))
+      expect(app.history.slice(before)).toEqual(['[]'])
+    },
+  )
 })

@@ -100,8 +100,9 @@ export class Subscriber<View extends KeyView = KeyView> {
   /** For `useSyncExternalStore`: a number that changes when a field that was read does. */
   readonly getVersion = (): number => {
     const before = this.#counted
+    if (!before) return this.#version
     const now = (this.#counted = this.view.read())
-    if (before && before !== now) {
+    if (before !== now) {
       const isCurrent = this.#version === this.#committedVersion && before.epoch === now.epoch
       if (isCurrent && this.isSameData?.(now.data!)) return this.#version
       let name: Field
