@@ -28,6 +28,8 @@ export type AnyKey =
 /** A definition's fetcher leads back to the definition, for code that has only a key and its options. */
 export interface DefinedFetcher {
   readonly withOptions?: (key: string) => DefinedKey
+  /** Its calls share requests, through `fetchMany`. */
+  readonly isBatched?: boolean
 }
 
 /** The options for a use of a key: `given`, which is checked, over those of its definition if it has one. */

@@ -155,6 +155,27 @@ describeBoth('a render sees the cache as it is', () => {
   })
 })
 
+describe('a write in the midst of a transition', () => {
+  driveWith('scheduler')
+
+  test('is in no commit without the readers that the transition leaves out', async () => {
+    let hasRendered = false
+    function Last() {
+      'use no memo'
+      hasRendered = true
+      return <Slow />
+    }
+    const header = <Data key="header" />
+    const app = await show([header, <Data key="page" />])
+    startTransition(() =>
+      app.draw([header, <Data key="page" />, <Last key="last" />, <i key="i" />]),
+    )
+    while (!hasRendered) await flush()
+    await step(() => app.write('a', 1))
+    expect(app.history).toEqual(['00', '11'])
+  })
+})
+
 describe('the screen keeps up', () => {
   driveWith('scheduler')
 

@@ -23,7 +23,7 @@ import { hydrateRoot } from 'react-dom/client'
 import { renderToReadableStream, renderToString } from 'react-dom/server'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { Data, useRenderSpy } from './support/components.tsx'
-import { describeBoth, driveWith, forever, never, setup, Slow, step } from './support/harness.tsx'
+import { describeBoth, driveWith, forever, never, setup, step } from './support/harness.tsx'
 
 const last = { next: () => null }
 const hooks = Object.entries({
@@ -135,19 +135,22 @@ test.each(hooks)('%s refuses a definition that has not been called', (_, hook) =
 describe('rows that suspend on mount', () => {
   driveWith('scheduler')
 
-  test.each(['one boundary', 'a boundary each'])('share requests in %s', async (where) => {
+  // Any other update stops React from rendering the later rows ahead, while its fallback is new.
+  const Spinner = () => <i aria-busy={useActivity().fetching > 0} />
+
+  test.each([
+    ['in one boundary', (rows) => rows],
+    ['beside a spinner', (rows) => [<Spinner key="1" />, <Suspense key="2">{rows}</Suspense>]],
+    ['in a boundary each', (rows) => rows.map((one, id) => <Suspense key={id}>{one}</Suspense>)],
+  ])('share requests %s', async (_, arrange) => {
+    // The batch's limit on waiting goes by this clock, and the machine may be slow.
+    vi.useFakeTimers({ toFake: ['Date'] })
     const fetchMany = vi.fn(async (ids) => ids.map((id) => `${id};`))
-    const row = defineQuery('row', { fetchMany })
-    const ids = Array.from({ length: 50 }, (_, id) => id)
-    const rows = ids.map((id) => [
-      <Data key="row" id={row(id)} />,
-      id === 25 && <Slow key="slow" />,
-    ])
+    const row = defineQuery('row', { fetchMany, ...forever })
+    const ids = Array.from({ length: 50 }, (__, id) => id)
     const app = setup()
-    await app.render(
-      where === 'one boundary' ? rows : rows.map((one, id) => <Suspense key={id}>{one}</Suspense>),
-    )
-    await app.shows(`${ids.join(';')};`)
+    app.draw(arrange(ids.map((id) => <Data key={id} id={row(id)} />)))
+    await vi.waitUntil(() => app.text() === `${ids.join(';')};`, 10_000)
     expect(fetchMany.mock.calls.length).toBeLessThanOrEqual(3)
     expect(fetchMany.mock.calls.flatMap(([some]) => some)).toHaveLength(50)
   })

@@ -1,10 +1,10 @@
 // @vitest-environment happy-dom
 import { useQuery, useQueryBasic } from 'cellquery/react'
-import { startTransition, Suspense } from 'react'
-import { expect, test } from 'vitest'
+import { startTransition, Suspense, useLayoutEffect, useState } from 'react'
+import { describe, expect, test, vi } from 'vitest'
 import { deferred } from '../support/async.ts'
 import { Child, Data, Pending } from './support/components.tsx'
-import { describeBoth, forever, setup, step } from './support/harness.tsx'
+import { describeBoth, driveWith, forever, setup, step } from './support/harness.tsx'
 
 function Basic() {
   const resource = useQueryBasic('a')
@@ -92,6 +92,27 @@ describeBoth('waiting for a usable value', () => {
     await app.shows('old*…')
     await app.answer(0, 'new')
     await app.shows('newnew')
+  })
+})
+
+describe('siblings under one boundary', () => {
+  driveWith('scheduler')
+
+  test('come to load side by side, though an update has interrupted React', async () => {
+    function Page({ children }) {
+      const [, setMounted] = useState(false)
+      useLayoutEffect(() => setMounted(true), [])
+      return <Suspense>{children}</Suspense>
+    }
+    const app = setup()
+    await app.render(
+      <Page>
+        {['a', 'b', 'c'].map((id) => (
+          <Data key={id} id={id} />
+        ))}
+      </Page>,
+    )
+    await vi.waitFor(() => expect(app.requested()).toEqual(['a', 'b', 'c']), 5000)
   })
 })
 

@@ -87,6 +87,27 @@ describe('React', () => {
     expect(performance.now() - since).toBeGreaterThanOrEqual(289)
   })
 
+  test('renders siblings ahead in a retry, if a promise is thrown', async () => {
+    const seen = new Set()
+    const pending = deferred().promise
+    function Row({ id }) {
+      'use no memo'
+      seen.add(id)
+      throw pending
+    }
+    const rows = (
+      <Suspense key="rows">
+        {[1, 2].map((id) => (
+          <Row key={id} id={id} />
+        ))}
+      </Suspense>
+    )
+    const screen = createScreen()
+    flushSync(() => screen.draw([rows]))
+    flushSync(() => screen.draw([rows, '!']))
+    await vi.waitFor(() => expect([...seen]).toEqual([1, 2]), 5000)
+  })
+
   test('renders for a click before its microtasks have run out', async () => {
     function Button() {
       const [count, setCount] = useState(0)

@@ -8,6 +8,8 @@ import { defer, noop, soon, type Deferred, type Timer } from '../support/util.js
 
 /** However many calls keep coming, a batch is sent this many milliseconds after its first. */
 const LONGEST_WAIT = 100
+/** A render that is interrupted may take this many turns to reach its next row. */
+const TURNS_FOR_A_RENDER = 4
 
 type FetchMany = (argsList: unknown[], additional: FetcherAdditional) => unknown
 
@@ -20,6 +22,8 @@ interface Load extends Deferred {
 interface Batch {
   readonly loads: Load[]
   readonly openedAt: number
+  /** How many turns in a row must bring no call before it is sent. */
+  quietTurns: number
   timer?: Timer
 }
 
@@ -39,20 +43,23 @@ export function batchLoader(
   }
 
   /** React mounts suspended rows a slice at a time, so wait until a turn has brought no more. */
-  function closeWhenIdle(owner: object, batch: Batch): void {
+  function closeWhenIdle(owner: object, batch: Batch, turnsLeft = batch.quietTurns): void {
     const { length } = batch.loads
     if (open.get(owner) !== batch) return
     batch.timer = setTimeout(() => {
       const isGrowing = batch.loads.length > length
-      if (isGrowing && Math.abs(Date.now() - batch.openedAt) < LONGEST_WAIT)
-        closeWhenIdle(owner, batch)
+      const hasTime = Math.abs(Date.now() - batch.openedAt) < LONGEST_WAIT
+      if (hasTime && isGrowing) closeWhenIdle(owner, batch)
+      else if (hasTime && turnsLeft > 1) closeWhenIdle(owner, batch, turnsLeft - 1)
       else close(owner, batch)
     })
   }
 
   return (args, additional) => {
-    const owner = requestsBySignal.get(additional.signal)?.entry.store ?? additional
-    const batch = open.get(owner) ?? { loads: [], openedAt: Date.now() }
+    const store = requestsBySignal.get(additional.signal)?.entry.store
+    const owner = store ?? additional
+    const batch = open.get(owner) ?? { loads: [], openedAt: Date.now(), quietTurns: 1 }
+    if (store?.isDeferring) batch.quietTurns = TURNS_FOR_A_RENDER
     const load = { ...defer(), args, additional }
     open.set(owner, batch)
     if (batch.loads.push(load) >= maxBatch) close(owner, batch)

@@ -79,7 +79,7 @@ export function defineQuery<Args = void, Answer = unknown, T = Answer>(
     },
   }
 
-  Object.assign(shared.fetcher!, { withOptions } satisfies DefinedFetcher)
+  Object.assign(shared.fetcher!, { withOptions, isBatched: !fetcher } satisfies DefinedFetcher)
 
   function withOptions(key: string): DefinedKey {
     if (!expiration && !isFunction(tags)) return { key, options: shared }

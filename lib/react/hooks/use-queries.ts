@@ -1,12 +1,17 @@
 import { useLayoutEffect, useRef } from 'react'
 import type { AnyKey, KeyLike } from '../../core/query-key.js'
 import type { ValuesOf } from '../../core/query.js'
-import { sameItems, useSubscribers } from '../internal/use-subscribers.js'
+import { useSubscribers } from '../internal/use-subscribers.js'
 import { stateOf, type QueryState } from './use-query-state.js'
 import type { ResourceOptions } from './use-query.js'
 
 /** A list has no previous key to keep the data of. */
 type ListOptions<T> = Omit<ResourceOptions<T>, 'keepPrevious'>
+
+/** Whether two lists hold the same items in the same order. */
+function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
+  return a.length === b.length && a.every((item, index) => Object.is(item, b[index]))
+}
 
 /** Starts all the keys at once, suspends once, and returns their values in order. */
 export function useQueries<const Keys extends readonly AnyKey[]>(

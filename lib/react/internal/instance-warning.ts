@@ -15,7 +15,7 @@ export function warnOfRestarts(load: SuspendedLoad): void {
   if (last?.key === key && !last.endedAt) return
   const restarts = last?.key === key && Date.now() - last.endedAt! < 1000 ? last.restarts + 1 : 0
   const record: typeof last = (last = { key, restarts })
-  void load.promises[0]!.then(() => (record.endedAt = Date.now()))
+  void load.promise.then(() => (record.endedAt = Date.now()))
   const { renew, unpin } = load
   load.unpin = () => {
     if (last === record) last = undefined

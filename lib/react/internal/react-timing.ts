@@ -7,6 +7,8 @@ import { soon } from '../../core/support/util.js'
 const TIME_SLICE = 5
 /** React keeps a fallback up for 300 ms, but does not wait out the last 10. */
 const FALLBACK_THROTTLE = 290
+/** We wait this many milliseconds at most for a React that has other things to render. */
+export const LONGEST_WAIT = 1000
 /** Taken on import, as React takes its own, so that fake timers treat the two alike. */
 const { setTimeout: startTimer, performance: clock } = globalThis
 const { setImmediate } = globalThis as { setImmediate?: typeof setTimeout }
@@ -54,6 +56,14 @@ export function useTransitionReducer<State, Action>(
 }
 
 /**
+ * Suspends the render. `use` would do that too, but React then renders no sibling ahead in a retry,
+ * and so the keys under one boundary load one after another.
+ */
+export function suspend(until: Promise<unknown>): never {
+  throw until
+}
+
+/**
  * Runs `action` once React would take down a fallback shown at `since`. A failure thrown sooner may
  * or may not have reached its boundary, so the next render could not tell whether it is a reset.
  */
@@ -87,4 +97,33 @@ export async function untilIdle(isWanted: () => boolean = () => true): Promise<b
     short = clock.now() - since < TIME_SLICE && renders === before ? short + 1 : 0
   }
   return isWanted()
+}
+
+/** Resolves once React has had its chance to render ahead behind a fallback shown at `since`. */
+export async function untilRenderedAhead(since: number): Promise<unknown> {
+  // React begins when its own timer for the fallback has run out.
+  await new Promise<void>((resolve) => afterFallback(since + 30, resolve))
+  const deadline = clock.now() + LONGEST_WAIT
+  return hasUser() && untilIdle(() => clock.now() < deadline)
+}
+
+/** Stands for React's work from the render of a hook until it commits one or goes idle. */
+let pass: object | undefined
+
+/** Call it while rendering. Returns a token for `isUnderWay`. */
+export function joinPass(): object | undefined {
+  if (pass || isActing() || !hasUser()) return pass
+  const own = (pass = {})
+  soon(() => untilIdle(() => pass === own).then(() => pass === own && endPass()))
+  return own
+}
+
+/** Call it while committing. */
+export function endPass(): void {
+  pass = undefined
+}
+
+/** Whether React is still at the render that was given this token. */
+export function isUnderWay(token: object | undefined): boolean {
+  return !!pass && token === pass
 }

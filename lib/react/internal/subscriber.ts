@@ -10,6 +10,7 @@ import type { Shown } from '../../signals/views/shown.js'
 import type { HookOptions } from '../context.js'
 import { countRetry, isBackingOff } from '../../signals/consumers/backoff.js'
 import { thrownFailures, type KeyView, type Snapshot } from './key-view.js'
+import { endPass } from './react-timing.js'
 import { loadsOf, type SuspendedLoad } from './suspended-loads.js'
 import { finishUnderWay, pendingOn, publish, type Update } from './updates.js'
 
@@ -36,8 +37,6 @@ export class Subscriber<View extends KeyView = KeyView> {
   isVisible = false
   /** What the last render had to wait for. */
   load: SuspendedLoad | undefined
-  /** Some render has had to wait. */
-  hasWaited = false
   /** The fields that the component has read. Only a change in one of them needs a render. */
   readonly fields: Partial<Record<Field, true>> = { epoch: true }
   /** For a selector: whether this data would leave the screen as it is. */
@@ -172,7 +171,6 @@ export class Subscriber<View extends KeyView = KeyView> {
         loadsOf(store).acquire(cell!, options, view.wasCleared),
       )
       this.load = load
-      if (load) this.hasWaited = true
       if (load && !this.#isSubscribed) this.#isAnswered = true
       view.isReady = !load || (!!load.isSettled && !load.failure)
       view.latest = undefined
@@ -198,6 +196,7 @@ export class Subscriber<View extends KeyView = KeyView> {
     view.options = options
     if (options.refetchInterval !== last.refetchInterval) this.#consumers?.schedule()
     if (options.tags !== last.tags) this.#consumers?.tag(options)
+    endPass()
     this.isVisible = true
     const isMount = !this.#committed
     this.#committed = snapshot
@@ -213,8 +212,7 @@ export class Subscriber<View extends KeyView = KeyView> {
     // An `<Activity>` subscribes again only after it is painted, too late for data that was cleared.
     if (!this.#isSubscribed && this.#notify) this.catchUp()
     // With `keepPrevious` nothing has suspended, so React will not know when the load ends.
-    if (!view.isReady)
-      void load?.promises.at(-1)!.then(() => this.load === load && this.#loaded(load))
+    if (!view.isReady) void load?.promise.then(() => this.load === load && this.#loaded(load))
     return this.#hide
   }
 
@@ -251,7 +249,7 @@ export class Subscriber<View extends KeyView = KeyView> {
   #kept(): Snapshot {
     const { view } = this
     const onScreen = this.#committed ?? view.read()
-    if (!this.#committed && this.hasWaited) return onScreen
+    if (!this.#committed && this.load) return onScreen
     return view.keep(onScreen, pendingOn(this).oldData)
   }
 

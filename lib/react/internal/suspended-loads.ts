@@ -1,12 +1,13 @@
 import type { KeyCell } from '../../core/cells/cell.js'
 import type { Entry } from '../../core/cells/entry.js'
-import { isExpired, type Box, type Outcome, type Request } from '../../core/cells/state.js'
+import { isExpired, type Box, type Outcome } from '../../core/cells/state.js'
 import { lookup, type Store } from '../../core/cells/store.js'
 import type { Options } from '../../core/options.js'
 import { readEntry } from '../../core/requests/read.js'
 import { hasUser } from '../../core/support/environment.js'
 import { backgroundTimer, defer, noop, soon, type Timer } from '../../core/support/util.js'
 import { countRetry, isBackingOff } from '../../signals/consumers/backoff.js'
+import { pauseFor, type RowsByFetcher } from './batched-rows.js'
 import { warnOfRestarts } from './instance-warning.js'
 import { afterFallback, isActing, untilIdle } from './react-timing.js'
 
@@ -16,11 +17,8 @@ declare const process: { env: { NODE_ENV?: string } }
 const ABANDONED_AFTER = 5000
 /** How many resets of an error boundary in quick succession may each make a request. */
 const ALLOWED_RETRIES = 5
-
-/** Marks a promise as fulfilled, so that `use` reads it without suspending. */
-export function markFulfilled(promise: Promise<unknown>): Promise<unknown> {
-  return Object.assign(promise, { status: 'fulfilled', value: undefined })
-}
+/** How many attempts a request may make while `act` keeps React from rendering. */
+const RETRIES_IN_ONE_ACT = 10
 
 /** Whether a mount may show the cached value. `lenient` accepts any, whatever `fresh` and `stale` say. */
 export function hasUsableValue(entry: Entry, options: Options, lenient: boolean): boolean {
@@ -40,16 +38,16 @@ export function hasUsableValue(entry: Entry, options: Options, lenient: boolean)
 export interface SuspendedLoad {
   readonly cell: KeyCell
   readonly epoch: number
-  /**
-   * The last fulfils when the render should try again: when the load ends, or between its retries.
-   * React may replay a render, which must then `use` the earlier ones again, so they stay.
-   */
-  readonly promises: Promise<unknown>[]
+  /** Fulfils when the render should try again: when the load ends, or between its retries. */
+  promise: Promise<unknown>
   /** Tells the load that a render still waits for it, with these options. */
   renew: (options: Options) => void
   /** Stops watching the cell, which until then cannot be evicted. */
   unpin: () => void
   isSettled?: boolean
+  isReleased?: boolean
+  /** It counts as pending until this fulfils too, even if its value has arrived. */
+  pause?: Promise<unknown> | undefined
   failure?: Box | undefined
   /** Under `act`, no render has come for the failure yet. */
   isUnseen?: boolean
@@ -61,6 +59,7 @@ export interface SuspendedLoad {
 export class SuspendedLoads {
   readonly #byKey = new Map<string, SuspendedLoad>()
   readonly #failed = new Set<SuspendedLoad>()
+  readonly #rows: RowsByFetcher = new WeakMap()
   #pending = 0
   #abandonAt = Infinity
   #abandonTimer: Timer | undefined
@@ -87,7 +86,7 @@ export class SuspendedLoads {
       known.renew(options)
       const isAnswered = known.isSettled && !known.failure
       if (known.epoch !== store.epoch || (isAnswered && !entry.state.data)) this.release(known)
-      else if (isAnswered) return known
+      else if (isAnswered || (known.pause && !known.isSettled)) return known
     }
 
     if (hasUsableValue(entry, options, lenient)) return undefined
@@ -120,6 +119,7 @@ export class SuspendedLoads {
   /** Lets go of a load. */
   release(load: SuspendedLoad): void {
     const { key } = load.cell.entry
+    load.isReleased = true
     load.unpin()
     this.#failed.delete(load)
     if (this.#byKey.get(key) === load) this.#byKey.delete(key)
@@ -135,10 +135,6 @@ export class SuspendedLoads {
     countRetry(entry)
 
     let wakeUp = defer<void>()
-    const wake = (): void => {
-      void markFulfilled(wakeUp.promise)
-      wakeUp.resolve()
-    }
     const settle = (failure?: Box): void => {
       load.isSettled = true
       if (entry.onRetry === onRetry) entry.onRetry = undefined
@@ -150,31 +146,35 @@ export class SuspendedLoads {
         load.failure = failure
         load.isUnseen = isActing()
       }
-      wake()
+      wakeUp.resolve()
       this.#expectRender()
     }
     answer.then(
-      () => settle(),
+      () => (load.pause ? load.pause.then(() => settle()) : settle()),
       (value: unknown) =>
         load.epoch === store.epoch ? afterFallback(startedAt, () => settle({ value })) : settle(),
     )
 
     // React drops a suspended mount without a word. So between retries the load wakes the render, and
-    // stops counting as a caller if that does not come back. `act` may just be keeping it for later,
-    // so there the request is left its few retries in the background.
-    let woken: object | undefined
+    // stops counting as a caller if that does not come back.
+    let woken: { retries: number } | undefined
     let left: Outcome | undefined
-    const onRetry = async (request: Request): Promise<void> => {
-      if (woken || !hasUser()) return
-      const round = (woken = {})
-      wake()
-      load.promises.push((wakeUp = defer()).promise)
-      // React 19.0 may put that render off until a fallback has been up for its full time.
+    const onRetry = async (): Promise<void> => {
+      if (left || !hasUser()) return
+      const round = (woken ??= { retries: 0 })
+      if (round.retries++ === 0) {
+        wakeUp.resolve()
+        load.promise = (wakeUp = defer()).promise
+      }
+      // `act` may just be keeping the render for later.
+      if (isActing() && round.retries <= RETRIES_IN_ONE_ACT) return
+      // React 19.0 may put it off until a fallback has been up for its full time.
       await new Promise<void>((resolve) => afterFallback(performance.now() + 50, resolve))
       await untilIdle(() => woken === round)
-      if (woken !== round || load.isSettled) return
-      ;(left = request.outcome).callers--
-      left.abandoned ||= !isActing()
+      if (woken !== round || left || load.isSettled || !entry.request) return
+      left = entry.request.outcome
+      left.callers--
+      left.abandoned = true
     }
     entry.onRetry = onRetry
     const renew = (latest: Options): void => {
@@ -186,10 +186,11 @@ export class SuspendedLoads {
     const load: SuspendedLoad = {
       cell,
       epoch: store.epoch,
-      promises: [wakeUp.promise],
+      promise: wakeUp.promise,
       renew,
       unpin,
     }
+    load.pause = pauseFor(this.#rows, load, options)
     try {
       if (process.env.NODE_ENV !== 'production' && !this.#byKey.size) warnOfRestarts(load)
     } catch {

@@ -9,18 +9,25 @@ import type { Entry } from '../../core/cells/entry.js'
 import type { Store } from '../../core/cells/store.js'
 import { soon } from '../../core/support/util.js'
 import type { Shown } from '../../signals/views/shown.js'
-import { isActing, isEditing, SPARE_TRANSITIONS, untilIdle } from './react-timing.js'
+import {
+  isActing,
+  isEditing,
+  isUnderWay,
+  joinPass,
+  LONGEST_WAIT,
+  SPARE_TRANSITIONS,
+  untilIdle,
+} from './react-timing.js'
 import type { Subscriber } from './subscriber.js'
 import { loadsOf } from './suspended-loads.js'
-
-/** A background render that others keep interrupting becomes urgent after this many milliseconds. */
-const LONGEST_WAIT = 1000
 
 /** Kept on the entry, as thousands of `WeakMap` entries slow the garbage collector down. */
 interface KeyUpdate {
   update?: Update | undefined
   /** The data on screen until then. */
   oldData?: Shown | undefined
+  /** The last pass in which React rendered a reader. */
+  pass?: object | undefined
 }
 
 /** The pending update of a reader's key. */
@@ -173,7 +180,8 @@ export function publish(reader: Subscriber, oldData: Shown | undefined, isUrgent
     current = begin(reader, earlier)
   }
   const { update, isNew } = current
-  if ((current.isUrgent ||= isUrgent)) {
+  // A render that is half done would take the new data to its own readers, and commit without the rest.
+  if ((current.isUrgent ||= isUrgent || (!earlier && isUnderWay(pending.pass)))) {
     update.finish(true)
     earlier?.finish(true)
     return reader.catchUp()
@@ -199,7 +207,9 @@ export function publish(reader: Subscriber, oldData: Shown | undefined, isUrgent
  * must keep the old data, because the background render has tried the new and is waiting.
  */
 export function mustKeep(reader: Subscriber, reduced: Update | undefined): boolean {
-  const { update } = pendingOn(reader)
+  const pending = pendingOn(reader)
+  const { update } = pending
+  pending.pass = joinPass()
   if (!update) return false
   if (reduced && reduced.phase !== 'done') {
     if (update.phase !== 'rendering') {

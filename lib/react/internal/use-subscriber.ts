@@ -1,6 +1,6 @@
 import type { AnyKey } from '../../core/query-key.js'
 import { keyOf } from '../../core/support/validate.js'
-import { use, useContext, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
+import { useContext, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
 import {
   TransitionContext,
   useHookOptions,
@@ -8,24 +8,10 @@ import {
   type QueryTransitionContextValue,
 } from '../context.js'
 import { KeyView, type Mode, type Snapshot } from './key-view.js'
-import { useTransitionReducer } from './react-timing.js'
+import { suspend, useTransitionReducer } from './react-timing.js'
 import { KEPT, Subscriber } from './subscriber.js'
-import { loadsOf, markFulfilled } from './suspended-loads.js'
+import { loadsOf } from './suspended-loads.js'
 import { finishBlocked, mustKeep, pendingOn, reduceUpdate } from './updates.js'
-
-/** Given to `use` when there is nothing to wait for, as React expects it of a render that has called it before. */
-export const FULFILLED: Promise<unknown>[] = [
-  /* @__PURE__ */ markFulfilled(/* @__PURE__ */ Promise.resolve()),
-]
-
-declare const process: { env: { NODE_ENV?: string } }
-
-let isDevelopment = false
-try {
-  if (process.env.NODE_ENV !== 'production') isDevelopment = true
-} catch {
-  // A page with no bundler has no `process`.
-}
 
 /** One render of a hook on one key. */
 export interface Subscription<View extends KeyView = KeyView> {
@@ -77,15 +63,10 @@ export function useSubscriber<View extends KeyView = KeyView>(
   )
 
   const snapshot = subscriber.render(settings, keeps)
-  // `use` is felt in a list of thousands of rows. But React warns of a mount that has suspended
-  // and then ends without it, and a new subscriber cannot know of that earlier attempt.
-  if (subscriber.hasWaited || isDevelopment) {
-    const { load } = subscriber
-    // With `keepPrevious` there is data to show while the load is pending.
-    for (const one of load && (load.isSettled || !snapshot.data) ? load.promises : FULFILLED)
-      use(one)
-    throwIfFailed(subscriber)
-  }
+  const { load } = subscriber
+  // With `keepPrevious` there is data to show while the load is pending.
+  if (load && !load.isSettled && !snapshot.data) suspend(load.promise)
+  throwIfFailed(subscriber)
 
   useLayoutEffect(() => {
     committed.current = subscriber

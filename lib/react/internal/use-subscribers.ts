@@ -1,56 +1,28 @@
-import { use, useContext, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
+import { useContext, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
 import type { AnyKey } from '../../core/query-key.js'
-import { defer, soon } from '../../core/support/util.js'
+import { soon } from '../../core/support/util.js'
 import { invalid, isKey, keyOf } from '../../core/support/validate.js'
 import { Context, resolveOptions } from '../context.js'
 import { KeyView, type Mode } from './key-view.js'
-import { useTransitionReducer } from './react-timing.js'
+import { suspend, useTransitionReducer } from './react-timing.js'
 import { Subscriber } from './subscriber.js'
-import { markFulfilled, type SuspendedLoad } from './suspended-loads.js'
+import type { SuspendedLoad } from './suspended-loads.js'
 import { finishBlocked, mustKeep, reduceUpdate } from './updates.js'
 import {
-  FULFILLED,
   keptVersion,
   throwIfFailed,
   useEnclosingTransition,
   type Subscription,
 } from './use-subscriber.js'
 
-/** Whether two lists hold the same items in the same order. */
-export function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
-  return a.length === b.length && a.every((item, index) => Object.is(item, b[index]))
-}
-
-/** The promises of a list of loads, as those of a single load are kept on it. */
-interface Joint {
-  readonly loads: SuspendedLoad[]
-  readonly promises: (Promise<unknown> & { status?: string })[]
-}
-
-/** Kept beside the first load, so that each attempt at a render gets the same promises. */
-const joints = /* @__PURE__ */ new WeakMap<SuspendedLoad, Joint[]>()
-
-/** The last fulfils when every load has ended, or one has failed or wants to hear from the render. */
-function jointPromises(loads: SuspendedLoad[]): Promise<unknown>[] {
-  const known = joints.get(loads[0]!) ?? []
-  let joint = known.find((other) => sameItems(other.loads, loads))
-  const isOver = loads.every((load) => load.isSettled) || loads.some((load) => load.failure)
-  if (isOver || (joint && joint.promises.at(-1)!.status !== 'fulfilled')) {
-    return joint?.promises ?? FULFILLED
-  }
-  if (!joint) joints.set(loads[0]!, [...known, (joint = { loads, promises: [] })])
-
-  const { promise, resolve } = defer<void>()
+/** Fulfils when every load has ended, or one has failed or wants to hear from the render. */
+function untilAll(loads: SuspendedLoad[]): Promise<void> {
   let left = loads.length
-  for (const load of loads) {
-    void load.promises.at(-1)!.then(() => {
-      if (--left > 0 && load.isSettled && !load.failure) return
-      void markFulfilled(promise)
-      resolve()
-    })
-  }
-  joint.promises.push(promise)
-  return joint.promises
+  return new Promise((resolve) => {
+    for (const load of loads) {
+      void load.promise.then(() => (--left === 0 || !load.isSettled || load.failure) && resolve())
+    }
+  })
 }
 
 function together(cleanups: (() => void)[]): () => void {
@@ -104,8 +76,9 @@ export function useSubscribers(
     const snapshot = subscriber.render(settings.get(subscriber.view.key)!, keeps[at]!)
     return { subscriber, snapshot, isPending: !!(transition ?? snapshot).isPending }
   })
-  for (const promise of jointPromises(subscribers.flatMap(({ load }) => load ?? []))) use(promise)
   subscribers.forEach(throwIfFailed)
+  const pending = subscribers.flatMap(({ load }) => (load && !load.isSettled ? load : []))
+  if (pending.length > 0) suspend(untilAll(pending))
 
   useLayoutEffect(() => {
     committed.current = subscribers
