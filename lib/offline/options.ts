@@ -22,7 +22,7 @@ export interface Settings {
   readonly storage: OutboxOptions['storage']
   readonly definitions: ReadonlyMap<string, AnyMutation>
   readonly owner: string
-  /** Names the owner's records, lock and channel. It is a stored format: see docs/offline.md. */
+  /** Names the owner's records, lock and channel. It is a stored format: see docs/reference/formats.md. */
   readonly name: string
   /** Calls `onError`, and never throws. */
   readonly report: (error: unknown, entry?: OutboxEntry) => void

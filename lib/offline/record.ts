@@ -3,7 +3,7 @@ import { refuse } from '../core/support/refuse.js'
 import { isString } from '../core/support/validate.js'
 import { isFailure, type Failure } from './errors.js'
 
-/** What is stored of a write. These names are a stored format: see docs/offline.md. */
+/** What is stored of a write. These names are a stored format: see docs/reference/formats.md. */
 export interface WriteRecord {
   readonly format: 1
   /** Writes are sent in rising order: the time in microseconds, or else one past the last write's. */

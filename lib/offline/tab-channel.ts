@@ -4,7 +4,7 @@ import { guard, noop } from '../core/support/util.js'
 import { isString, isStrings } from '../core/support/validate.js'
 import { isFailure, type Failure } from './errors.js'
 
-/** What one tab's outbox tells the others. These names are a stored format: see docs/offline.md. */
+/** What one tab's outbox tells the others. These names are a stored format: see docs/reference/formats.md. */
 export type TabMessage =
   | {
       readonly type: 'storing' | 'stored' | 'changed' | 'discarded'

@@ -3,7 +3,7 @@ import { encodeValue, reviveValue, type ParsedValue } from '../core/support/code
 import { isStrings } from '../core/support/validate.js'
 import type { Policy } from './options.js'
 
-/** The fields of a record beside `value`. These names are a stored format: see docs/persist.md. */
+/** The fields of a record beside `value`. These names are a stored format: see docs/reference/formats.md. */
 interface Header {
   /** Every format, present or future, has this field and `updatedAt`. */
   readonly format: number

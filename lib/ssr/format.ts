@@ -23,7 +23,7 @@ export interface DehydratedRequest {
   readonly promise: PromiseLike<DehydratedState>
 }
 
-/** The values of an instance at one moment, as plain data. A wire format: see docs/ssr.md. */
+/** The values of an instance at one moment, as plain data. A wire format: see docs/reference/formats.md. */
 export interface DehydratedState {
   readonly version: 1
   /** The server's clock at that moment, which turns the entries' times into durations. */

@@ -11,7 +11,7 @@ export type ValueParcel = readonly [kind: 'value', arrivedAt: number, state: unk
 /** The server has begun to load a key, or has ended and sent whatever it is going to. */
 export type LoadParcel = readonly [kind: 'loading' | 'ended', keyHash: number]
 
-/** One message from the server. Each script adds an array of them to the page's queue. A wire format: see docs/ssr.md. */
+/** One message from the server. Each script adds an array of them to the page's queue. A wire format: see docs/reference/formats.md. */
 export type Parcel = ValueParcel | LoadParcel
 
 /** Part of the queue's name, so that a page and a bundle of different versions never meet. */

@@ -1,5 +1,5 @@
 // A defined key is `v1:name(arguments)`, as in `v1:issues({label:"bug",page:2})`. Keys reach
-// storage, servers and other tabs, so this text must never change: see docs/formats.md.
+// storage, servers and other tabs, so this text must never change: see docs/reference/formats.md.
 
 import { refuse } from '../support/refuse.js'
 

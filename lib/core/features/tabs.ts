@@ -28,7 +28,7 @@ export interface BroadcastPayload {
   readonly detail?: unknown
 }
 
-/** Our part of a message. Its names are a stored format: see docs/tabs.md. */
+/** Our part of a message. Its names are a stored format: see docs/reference/formats.md. */
 interface Envelope extends Stamp {
   readonly version: number
   readonly cleared: number

@@ -24,7 +24,7 @@ export interface Answer {
   readonly responses: readonly (StoredResponse & { readonly asked: string })[]
 }
 
-/** What tabs say to each other about one key. The names are a wire format: see docs/http.md. */
+/** What tabs say to each other about one key. The names are a wire format: see docs/reference/formats.md. */
 export type TabMessage = Answer | ({ readonly type: 'want' } & Need) | { readonly type: 'alone' }
 
 /** Whether an answer is recent enough for a need. */

@@ -7,7 +7,7 @@ import { isString } from '../../core/support/validate.js'
 import type { Edit } from './edit-log.js'
 import { isFields, type Fields } from './map-records.js'
 
-/** An edit on its way to other tabs. Its names are a wire format: see docs/collections.md. */
+/** An edit on its way to other tabs. Its names are a wire format: see docs/reference/formats.md. */
 interface Message {
   readonly version: number
   readonly id: string
