@@ -1,53 +1,28 @@
-// Type-checks each ts and tsx block of the manual, as a module of its own, against the built package.
-// A `<!-- prelude ... -->` comment holds declarations for the blocks after it on that page.
+// Checks the manual: its ts and tsx blocks type-check against the built package, its relative links
+// and anchors lead somewhere, and the guides stay short.
 // Usage: node scripts/check-docs.mjs [page.md ...]
-import { spawnSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { readdirSync } from 'node:fs'
+import { checkCodeBlocks } from './docs/code-blocks.mjs'
+import { checkLength } from './docs/length.mjs'
+import { checkLinks } from './docs/links.mjs'
+
+const pagesIn = (folder) =>
+  readdirSync(folder)
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `${folder}/${name}`)
+
+const NOT_GUIDES = ['docs/architecture.md', 'docs/performance.md']
+const guides = pagesIn('docs').filter((page) => !NOT_GUIDES.includes(page))
 
 const given = process.argv.slice(2)
-const docs = readdirSync('docs').filter((name) => name.endsWith('.md'))
-const pages = given.length > 0 ? given : ['README.md', ...docs.map((name) => `docs/${name}`)]
+const pages =
+  given.length > 0 ? given : ['README.md', ...pagesIn('docs'), ...pagesIn('docs/reference')]
 
-// Inside the checkout, "cellquery" resolves through the package's own `exports` to dist/.
-mkdirSync('.cache', { recursive: true })
-const folder = mkdtempSync('.cache/docs-')
-const origins = []
-
-for (const page of pages) {
-  const text = readFileSync(page, 'utf8')
-  let prelude = ''
-  for (const match of text.matchAll(/^<!-- prelude\n(.*?)^-->|^```(tsx?)\n(.*?)^```/gms)) {
-    const [, declarations, extension, code] = match
-    if (declarations !== undefined) {
-      prelude = declarations
-      continue
-    }
-    // The prelude goes last, so that a line of the block keeps its number.
-    writeFileSync(`${folder}/${origins.length}.${extension}`, `${code}\n${prelude}\nexport {}\n`)
-    origins.push({ page, line: text.slice(0, match.index).split('\n').length })
-  }
+for (const { summary, faults } of [
+  checkCodeBlocks(pages),
+  checkLinks(pages),
+  checkLength(guides),
+]) {
+  console.log(faults.length > 0 ? faults.join('\n') : summary)
+  if (faults.length > 0) process.exitCode = 1
 }
-
-// Next.js is not installed here. `npm run test:next` type-checks the same calls in examples/next.
-writeFileSync(`${folder}/next.d.ts`, `declare module 'next/*'\n`)
-
-const compilerOptions = {
-  strict: true,
-  noEmit: true,
-  target: 'esnext',
-  module: 'nodenext',
-  jsx: 'react-jsx',
-  types: ['node'],
-  skipLibCheck: true,
-}
-writeFileSync(`${folder}/tsconfig.json`, JSON.stringify({ compilerOptions }))
-const tsc = ['node_modules/typescript/bin/tsc', '-p', folder, '--pretty', 'false']
-const { status, stdout, stderr } = spawnSync(process.execPath, tsc, { encoding: 'utf8' })
-rmSync(folder, { recursive: true })
-
-const located = stdout.replaceAll(/^\S*\/(\d+)\.tsx?\((\d+),\d+\)/gm, (_, index, line) => {
-  const origin = origins[index]
-  return `${origin.page}:${origin.line + Number(line)}`
-})
-console.log(status === 0 ? `${origins.length} code blocks type-check` : located + stderr)
-process.exit(status ?? 1)
