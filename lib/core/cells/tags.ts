@@ -18,15 +18,22 @@ export function retag(entry: Entry, tags: readonly string[] | undefined): void {
   const { tagged } = entry.store
   const before = entry.tags
   if (tags === before) return
-  // Copied, since the caller may change the array while the index still reflects it.
-  entry.tags = tags?.slice()
-  for (const tag of tags ?? []) tagged.set(tag, (tagged.get(tag) ?? new Set<Entry>()).add(entry))
   const kept = new Set(tags)
   for (const tag of before ?? []) {
     const entries = tagged.get(tag)
     if (!kept.has(tag) && entries?.delete(entry) && !entries.size) tagged.delete(tag)
   }
-  entry.store.hooks.tagged?.forEach((hook) => hook(entry, before))
+  // Copied, since the caller may change the array while the index still reflects it.
+  setTags(entry, tags?.slice(), kept)
+}
+
+/** Only `added` goes into the index, as thousands of readers of one key may each bring a tag. */
+function setTags(entry: Entry, tags: readonly string[] | undefined, added: Iterable<string>): void {
+  const { store, tags: before } = entry
+  const { tagged, hooks } = store
+  entry.tags = tags
+  for (const tag of added) tagged.set(tag, (tagged.get(tag) ?? new Set<Entry>()).add(entry))
+  hooks.tagged?.forEach((hook) => hook(entry, before))
 }
 
 /** Adds a reader's tags to those that the key has, whoever loaded its value. */
@@ -36,7 +43,7 @@ export function addTags(entry: Entry, option: HydrateOptions['tags']): void {
   if (!data && isFunction(option)) return
   guard(() => {
     const tags = tagsFor(data?.value, option)!
-    if (tags.every((tag) => entry.store.tagged.get(tag)?.has(entry))) return
-    retag(entry, [...new Set([...(entry.tags ?? []), ...tags])])
+    const missing = tags.filter((tag) => !entry.store.tagged.get(tag)?.has(entry))
+    if (missing.length > 0) setTags(entry, (entry.tags ?? []).concat(missing), missing)
   })
 }
