@@ -1,7 +1,7 @@
 const { exports: entryPoints } = require('cellquery/package.json')
 
-// Svelte is ESM only, so its users run Jest in ESM mode. Next.js has a check of its own.
-const left = ['./package.json', './svelte', './next']
+// Svelte and Preact 11 are ESM only, so their users run Jest in ESM mode. Next.js has a check of its own.
+const left = ['./package.json', './svelte', './preact', './next']
 const names = Object.keys(entryPoints).filter((path) => !left.includes(path))
 
 test.each(names.map((path) => `cellquery${path.slice(1)}`))('%s loads', (name) => {
