@@ -8,7 +8,7 @@ import {
   useQueryState,
   useQueryStatus,
 } from 'cellquery/react'
-import { memo, startTransition, useState, useTransition } from 'react'
+import { memo, startTransition, useLayoutEffect, useState, useTransition } from 'react'
 import { flushSync } from 'react-dom'
 import { describe, expect, test, vi } from 'vitest'
 import { deferred, flush } from '../support/async.ts'
@@ -173,6 +173,43 @@ describe('a write in the midst of a transition', () => {
     while (!hasRendered) await flush()
     await step(() => app.write('a', 1))
     expect(app.history).toEqual(['00', '11'])
+  })
+})
+
+describe('state that is set in the midst of the background render', () => {
+  driveWith('scheduler')
+
+  test('meets the new data', async () => {
+    let seen
+    function Selected({ onRender }) {
+      'use no memo'
+      const [id, setId] = useState(1)
+      useRenderSpy(onRender, setId)
+      seen = useQuery('a').data
+      return [seen.find((item) => item.id === id).title, <Slow key="1" />, <Slow key="2" />]
+    }
+    const spy = vi.fn()
+    const app = await show(<Selected onRender={spy} />, { a: [first] })
+    void app.write('a', [first, second])
+    while (seen.length < 2) await flush()
+    await step(() => flushSync(() => spy.mock.lastCall[0](2)))
+    expect(app.history).toEqual(['item 1', 'item 2'])
+  })
+})
+
+describe('a batch that comes before a new reader has subscribed', () => {
+  driveWith('scheduler')
+
+  test('shows together', async () => {
+    function Writer({ write }) {
+      useLayoutEffect(write, [write])
+      return null
+    }
+    const old = <Data key="a" />
+    const app = await show([old])
+    const write = () => void batch(() => [app.write('a', 1), app.write('b', 1)])
+    await app.render([old, <Data key="b" id="b" />, <Writer key="writer" write={write} />])
+    expect(app.history).toEqual(['0', '00', '11'])
   })
 })
 

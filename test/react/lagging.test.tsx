@@ -1,5 +1,5 @@
 // @vitest-environment happy-dom
-import { useQuery } from 'cellquery/react'
+import { useInfiniteQuery, useQuery } from 'cellquery/react'
 import { memo, startTransition, useState } from 'react'
 import { flushSync } from 'react-dom'
 import { describe, expect, test, vi } from 'vitest'
@@ -85,6 +85,17 @@ describe.each([1, 3])('%i readers whose children suspend on new data', (count) =
     await app.release()
     await app.shows('two'.repeat(count + 1))
     expect(app.painted.filter((text) => /loading|onetwo|twoone/.test(text))).toEqual([])
+  })
+
+  test('agree with a list that mounts meanwhile', async () => {
+    const List = () => useInfiniteQuery('a', { next: () => null }).pages[0]
+    const app = await show(count)
+    await step(app.write)
+    await step(() => app.open(<List />))
+    expect(app.text()).toBe('one'.repeat(count + 1))
+    await app.release()
+    await app.shows('two'.repeat(count + 1))
+    expect(app.painted.filter((text) => /onetwo|twoone/.test(text))).toEqual([])
   })
 
   test('get no fallback when another mounts in a slow transition', async () => {

@@ -102,10 +102,12 @@ async function run(initial, commands) {
 
   try {
     for (const one of commands) {
-      // Changes that reach React together show together, so a suspending one is made apart.
-      if (one.kind === 'suspend') await step(undefined, keepsUp('abc'))
+      // Changes that reach React together show together, so one that may suspend is made apart.
+      const mayWait = one.kind === 'mount' && one.how === 'transition' && world.waits.size > 0
+      const isApart = one.kind === 'suspend' || mayWait
+      if (isApart) await step(undefined, keepsUp('abc'))
       hows[one.how](() => void kinds[one.kind](one))
-      if (one.kind === 'suspend' || one.pause === 'idle') await step(undefined, keepsUp('abc'))
+      if (isApart || one.pause === 'idle') await step(undefined, keepsUp('abc'))
       else if (one.pause === 'task') await flush()
       else if (one.pause === 'microtask') await Promise.resolve()
     }

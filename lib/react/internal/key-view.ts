@@ -165,12 +165,22 @@ export class KeyView {
     }
   }
 
-  /** What to show while the new data waits in the background. `data` is what other hooks show. */
-  keep(onScreen: Snapshot, data: Shown | undefined): Snapshot {
-    // A list of pages is no value of this key, and neither is a placeholder or what `keepPrevious` shows.
-    const isOwn = onScreen.data?.view === this && !onScreen.isPlaceholder
-    const fits = isOwn && !data?.isPlaceholder && data?.view.constructor === KeyView
-    return { ...onScreen, data: fits ? data : onScreen.data, isPending: true }
+  /** The key's own value in some data, which a placeholder or what `keepPrevious` shows is not. */
+  valueIn(data: Shown | undefined): Box | undefined {
+    return data?.view === this && !data.isPlaceholder ? data : undefined
+  }
+
+  /** What to show while the new data waits in the background. `old` is what other hooks show. */
+  keep(onScreen: Snapshot, old: Box | undefined): Snapshot {
+    const own = this.valueIn(onScreen.data)
+    const differs = own && old && !Object.is(own.value, old.value)
+    const data = differs ? this.withValue(onScreen.data!, old.value) : onScreen.data
+    return { ...onScreen, data, isPending: true }
+  }
+
+  /** The data with another value for the key. */
+  protected withValue(data: Shown, value: unknown): Shown {
+    return { ...data, value }
   }
 
   /**

@@ -6,6 +6,7 @@ import { read } from '../../core/requests/read.js'
 import { quietly } from '../../core/support/util.js'
 import { NO_PAGES, type PagesOwner, type Shown as Pages } from '../../signals/pages/page-chain.js'
 import { PageList } from '../../signals/pages/page-list.js'
+import type { Shown } from '../../signals/views/shown.js'
 import type { HookOptions } from '../context.js'
 import { KeyView, type Hydration, type Snapshot } from './key-view.js'
 
@@ -96,13 +97,24 @@ export class ListView extends KeyView {
     return { ...snapshot, ...list?.flags }
   }
 
-  /** Other hooks on the key show one page and not the list, so their data is of no use here. */
-  override keep(onScreen: Snapshot): Snapshot {
+  override valueIn(data: Shown | undefined): Box | undefined {
+    const { keys, pages } = pagesOf(data)
+    const at = data?.view === this ? keys.indexOf(this.key!) : -1
+    return at < 0 ? undefined : { value: pages[at] }
+  }
+
+  protected override withValue(data: Shown, value: unknown): Shown {
+    const list = pagesOf(data)
+    const pages = list.pages.map((page, at) => (list.keys[at] === this.key ? value : page))
+    return { ...data, value: { ...list, pages } }
+  }
+
+  override keep(onScreen: Snapshot, oldValue: Box | undefined): Snapshot {
     const [old, now] = [onScreen, this.read()].map(({ data }) => pagesOf(data).keys)
     const isLoadingMore = now!.slice(0, -1).includes(old!.at(-1)!)
     const isLoadingPrevious = now!.indexOf(old![0]!) > 0
     const isPending = !isLoadingMore && !isLoadingPrevious
-    return { ...onScreen, isLoadingMore, isLoadingPrevious, isPending }
+    return { ...super.keep(onScreen, oldValue), isLoadingMore, isLoadingPrevious, isPending }
   }
 
   #createList(): { pages: PageList; state: ReadonlySignal<ListState> } {

@@ -33,7 +33,7 @@ export class Subscriber<View extends KeyView = KeyView> {
   isScheduled = false
   /** It is part of every background render, so any other render of it shows that none is under way. */
   isLeading = false
-  /** It is mounted, and not hidden by a fallback or an `<Activity>`. */
+  /** It is mounted, not hidden by a fallback or an `<Activity>`, and not in the midst of a commit. */
   isVisible = false
   /** What the last render had to wait for. */
   load: SuspendedLoad | undefined
@@ -78,6 +78,8 @@ export class Subscriber<View extends KeyView = KeyView> {
     if (unwrapping) void unwrapping.catch(noop).then(() => (this.#started(), this.changed()))
     else this.#started()
     this.#heard = view.read().data
+    // React renders a change that came since the commit urgently.
+    if (this.#heard !== this.#committed?.data) finishUnderWay()
     // What `subscribe` does, but with no closure made on each change.
     const stopWatching = effect(() => (cell?.source.value, untracked(this.changed)))
     this.#watchClock()
@@ -128,14 +130,9 @@ export class Subscriber<View extends KeyView = KeyView> {
     const { update } = pendingOn(this)
     const wasCleared = epoch !== this.#committed?.epoch
     if (data !== oldData || wasCleared) {
-      publish(this, oldData, wasCleared || view.options.transition === false)
+      publish(this, view.valueIn(oldData), wasCleared || view.options.transition === false)
     } else if (update) update.add(this)
     else this.catchUp()
-  }
-
-  /** Whether its last render had the newest state. */
-  hasRendered(): boolean {
-    return this.#rendered === this.view.read()
   }
 
   /** Renders urgently, though no field has changed. */
@@ -205,10 +202,14 @@ export class Subscriber<View extends KeyView = KeyView> {
     this.#syncTransition()
     this.#releaseLoad()
 
-    const { update } = pendingOn(this)
-    if (version === KEPT) update?.add(this)
-    else if (update && snapshot.data === view.read().data) update.committed(this)
-    else if (isMount && !update) finishUnderWay()
+    const { update, oldValue } = pendingOn(this)
+    if (version === KEPT) {
+      // A newcomer that cannot show the old value takes the others along to the new.
+      const isAhead = isMount && !Object.is(view.valueIn(snapshot.data)?.value, oldValue?.value)
+      if (isAhead && this.fields.data) update?.finish(true)
+      else update?.add(this)
+    } else if (update && snapshot.data === view.read().data) update.committed(this)
+    else if (!update && !this.#isSubscribed) finishUnderWay()
     // An `<Activity>` subscribes again only after it is painted, too late for data that was cleared.
     if (!this.#isSubscribed && this.#notify) this.catchUp()
     // With `keepPrevious` nothing has suspended, so React will not know when the load ends.
@@ -250,7 +251,7 @@ export class Subscriber<View extends KeyView = KeyView> {
     const { view } = this
     const onScreen = this.#committed ?? view.read()
     if (!this.#committed && this.load) return onScreen
-    return view.keep(onScreen, pendingOn(this).oldData)
+    return view.keep(onScreen, pendingOn(this).oldValue)
   }
 
   #activate(): void {

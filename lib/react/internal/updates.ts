@@ -6,9 +6,9 @@
 //     a child suspends   write | background render (new) | urgent renders (old)... | commit (new)
 import { startTransition } from 'react'
 import type { Entry } from '../../core/cells/entry.js'
+import type { Box } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
 import { soon } from '../../core/support/util.js'
-import type { Shown } from '../../signals/views/shown.js'
 import {
   isActing,
   isEditing,
@@ -24,8 +24,8 @@ import { loadsOf } from './suspended-loads.js'
 /** Kept on the entry, as thousands of `WeakMap` entries slow the garbage collector down. */
 interface KeyUpdate {
   update?: Update | undefined
-  /** The data on screen until then. */
-  oldData?: Shown | undefined
+  /** The key's value on screen until then. */
+  oldValue?: Box | undefined
   /** The last pass in which React rendered a reader. */
   pass?: object | undefined
 }
@@ -68,11 +68,11 @@ export class Update {
     const readers = this.readers.splice(0)
     for (const reader of readers) {
       const pending = pendingOn(reader)
-      pending.update = pending.oldData = reader.update = undefined
+      pending.update = pending.oldValue = reader.update = undefined
       reader.isScheduled = reader.isLeading = false
     }
-    // During a commit, those that have rendered the new data may be about to commit it too.
-    for (const reader of readers) if (isUrgent || !reader.hasRendered()) reader.catchUp()
+    // During a commit, those that are part of it have had their effects cleaned up, and will follow.
+    for (const reader of readers) if (isUrgent || reader.isVisible) reader.catchUp()
     if (!isUrgent) soon(() => readers.forEach((reader) => reader.update ?? reader.catchUp()))
   }
 
@@ -120,7 +120,7 @@ export class Update {
   }
 }
 
-/** A key's first reader shows its newest value, which may come from the same batch as any update. */
+/** A reader that is not subscribed shows the newest value, which may be of one batch with any update. */
 export function finishUnderWay(): void {
   for (const update of unfinished) if (!update.hasSuspended) update.finish()
 }
@@ -172,8 +172,8 @@ function begin({ view }: Subscriber, earlier: Update | undefined): NonNullable<t
   return { update, isNew: !earlier, isUrgent }
 }
 
-/** Brings new data to a reader, in place of `oldData`. One urgent reader makes all the others so. */
-export function publish(reader: Subscriber, oldData: Shown | undefined, isUrgent: boolean): void {
+/** Brings new data to a reader, in place of `oldValue`. One urgent reader makes all the others so. */
+export function publish(reader: Subscriber, oldValue: Box | undefined, isUrgent: boolean): void {
   const pending = pendingOn(reader)
   const earlier = pending.update
   if (!current || (!current.isUrgent && current.update.phase !== 'scheduled')) {
@@ -187,7 +187,7 @@ export function publish(reader: Subscriber, oldData: Shown | undefined, isUrgent
     return reader.catchUp()
   }
 
-  if (!earlier) pending.oldData = oldData?.view === reader.view ? oldData : undefined
+  if (!earlier) pending.oldValue = oldValue
   else if (earlier !== update) {
     for (const other of earlier.readers.splice(0)) {
       update.add(other)
@@ -216,9 +216,16 @@ export function mustKeep(reader: Subscriber, reduced: Update | undefined): boole
       update.phase = 'rendering'
       update.watch()
     }
-  } else if (update.phase === 'scheduled') {
+    return false
+  }
+  if (reader.isLeading && update.phase === 'rendering') {
+    // The background render has stopped. Unless it is known to suspend, it may only have been
+    // interrupted, which is no reason to hide the new data. Under `act` nothing interrupts it.
+    update.phase = update.hasSuspended || isActing() ? 'waiting' : 'scheduled'
+  }
+  if (update.phase === 'scheduled') {
     update.isExposed = true
     soon(() => update.phase === 'scheduled' && update.finish(true))
-  } else if (reader.isLeading) update.phase = 'waiting'
+  }
   return update.phase === 'waiting' && (reader.isScheduled || !update.isExposed)
 }

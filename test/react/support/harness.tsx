@@ -13,6 +13,8 @@ export const isAtLeast = (minor) => Number(version.split('.')[1]) >= minor
 export const forever = { expiration: () => Infinity }
 export const never = { expiration: () => 0 }
 
+const clock = performance
+
 /** Runs `action`, awaits `until`, and lets React do all the work that it can do without waiting. */
 export async function step(action = () => {}, until) {
   const run = async () => {
@@ -24,6 +26,12 @@ export async function step(action = () => {}, until) {
   for (let round = 0; round < 3; round++) {
     await flush()
     await new Promise((resolve) => unstable_scheduleCallback(unstable_IdlePriority, resolve))
+  }
+  // The hooks take short turns in a row to mean that React is idle. A busy machine delays those.
+  for (let short = 0, turns = 0; short < 4 && turns < 100; turns++) {
+    const since = clock.now()
+    await flush()
+    short = clock.now() - since < 2 ? short + 1 : 0
   }
 }
 
