@@ -1,4 +1,5 @@
 // @vitest-environment happy-dom
+import { text } from 'node:stream/consumers'
 import { createQuery, defineQuery } from 'cellquery'
 import {
   QueryHydration,
@@ -20,7 +21,8 @@ import {
 import { dehydrate, deserialize, rehydrate, serialize } from 'cellquery/ssr'
 import { Suspense } from 'react'
 import { hydrateRoot } from 'react-dom/client'
-import { renderToReadableStream, renderToString } from 'react-dom/server'
+import { renderToString } from 'react-dom/server'
+import { prerenderToNodeStream } from 'react-dom/static'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { Data, useRenderSpy } from './support/components.tsx'
 import { describeBoth, driveWith, forever, never, setup, step } from './support/harness.tsx'
@@ -205,9 +207,7 @@ describe('from a server', () => {
         ))}
       </Suspense>
     )
-    const stream = await renderToReadableStream(ui(server))
-    await stream.allReady
-    const html = await new Response(stream).text()
+    const html = await text((await prerenderToNodeStream(ui(server))).prelude)
     rehydrate(browser, deserialize(serialize(dehydrate(server))))
     const container = await hydrate(html, ui(browser))
     expect(container.textContent).toBe('ann1ann2ann3')

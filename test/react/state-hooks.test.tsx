@@ -1,5 +1,6 @@
 // @vitest-environment happy-dom
 import { useInfiniteQueryState, useQueriesState } from 'cellquery/react'
+import { useLayoutEffect } from 'react'
 import { expect, test, vi } from 'vitest'
 import { useRenderSpy } from './support/components.tsx'
 import { describeBoth, forever, setup, step } from './support/harness.tsx'
@@ -83,6 +84,20 @@ describeBoth('useInfiniteQueryState', () => {
     await app.answer(1, { text: 'A', next: '2' })
     await app.shows('A+')
     expect(app.requested()).toEqual(['1', '1'])
+  })
+
+  test('does not fetch again a page that it has loaded before its effects ran', async () => {
+    function Eager() {
+      const { pages, loadMore } = useInfiniteQueryState('1', { next: (page) => page.next })
+      useLayoutEffect(() => void loadMore(), [loadMore])
+      return pages.length
+    }
+    const fetcher = vi.fn(() => ({}))
+    const app = setup({ fetcher, expiration: () => 0 })
+    app.query.hydrate('1', { next: '2' }, forever)
+    await app.render(<Eager />)
+    await app.shows('2')
+    expect(fetcher).toHaveBeenCalledTimes(1)
   })
 
   test('keeps the previous list if asked to, but none past clear()', async () => {

@@ -89,7 +89,7 @@ expectTypeOf(
 expectTypeOf(useMutation(rename).mutate).toEqualTypeOf<(args: User) => Promise<string>>()
 expectTypeOf(useMutation(rename).variables).toEqualTypeOf<User | undefined>()
 expectTypeOf(useMutation(signOut).mutate()).toEqualTypeOf<Promise<boolean>>()
-expectTypeOf(useMutation((id: number, _: string) => id).variables).toEqualTypeOf<
+expectTypeOf(useMutation((id: number, name: string) => name + id).variables).toEqualTypeOf<
   number | undefined
 >()
 expectTypeOf(useMutation<[number], number>((id) => id).data).toEqualTypeOf<number | undefined>()

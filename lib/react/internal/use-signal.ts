@@ -1,4 +1,4 @@
-import { effect, untracked, type ReadonlySignal } from '@preact/signals-core'
+import type { ReadonlySignal } from '@preact/signals-core'
 import { useInsertionEffect, useReducer, useState, useSyncExternalStore } from 'react'
 import { noop } from '../../core/support/util.js'
 
@@ -16,7 +16,7 @@ export function useSignal<T>(signal: ReadonlySignal<T>, onServer: T): T {
   // Only this kind of effect lasts while hidden. It may not cause a render itself.
   useInsertionEffect(() => {
     let runs = 0
-    return effect(() => void (signal.value, runs++ > 0 && untracked(listener.notify)))
+    return signal.subscribe(() => runs++ > 0 && listener.notify())
   }, [signal, listener])
   return useSyncExternalStore(
     listener.subscribe,

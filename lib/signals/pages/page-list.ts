@@ -33,6 +33,8 @@ export class PageList {
   private unreachedCount = 0
   private oldFailures: readonly (Box | undefined)[] = []
   private caughtUpAt = -Infinity
+  /** Until it is first active: the pages that it began with. It has just loaded any others itself. */
+  private recalled: readonly PageSlot[] | undefined
 
   /** With `keepsRemoved`, forgotten pages stay in the list. */
   constructor(first: KeyCell, owner: PagesOwner, keepsRemoved: boolean) {
@@ -41,6 +43,7 @@ export class PageList {
       changed: (slot) => this.changed(slot),
       refresh: (slot, replace) => transact(chain.store, () => this.refresh(slot, replace)),
     }))
+    this.recalled = chain.slots.peek()
     this.failureCount = computed(() => {
       const pending = this.load.value?.awaited.value
       return Math.max(chain.summary.value.failureCount, pending?.cell.failureCount.value ?? 0)
@@ -69,8 +72,12 @@ export class PageList {
     transact(chain.store, () => {
       chain.activate()
       const first = chain.first.entry
-      const isDue = ({ entry, isOutdated }: PageSlot): boolean =>
-        isOutdated || (entry !== first && isExpired(lookup(entry)))
+      const recalled = this.recalled && new Set(this.recalled)
+      // StrictMode activates it twice in a row, which counts as once.
+      if (recalled) soon(() => (this.recalled = undefined))
+      const isDue = (slot: PageSlot): boolean =>
+        slot.isOutdated ||
+        (slot.entry !== first && (recalled?.has(slot) ?? true) && isExpired(lookup(slot.entry)))
       const from = first.state.request || first.postponed ? 0 : chain.indexOf(isDue)
       this.oldFailures = chain.from(from).map(({ entry }) => entry.state.failure)
       if (from < Infinity && !this.load.peek()?.fetchesAll) this.begin('revalidate', from)
