@@ -3,12 +3,12 @@ import { useContext, useLayoutEffect, useRef } from 'preact/hooks'
 import { createQuery } from '../core/create-query.js'
 import type { Query } from '../core/query.js'
 import {
+  checkDefaults,
   resolveOptions,
   type BindingOptions,
   type ResolvedOptions,
-} from '../signals/views/binding-api.js'
-import { channelName, checkDefaults } from '../signals/views/provider.js'
-import { syncTabs } from '../signals/views/sync-tabs.js'
+} from '../signals/views/binding-options.js'
+import { channelName, syncTabs } from '../signals/views/sync-tabs.js'
 
 /** The props of `QueryProvider`. The options among them are defaults for the hooks below. */
 export interface QueryProviderProps extends BindingOptions {

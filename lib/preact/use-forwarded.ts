@@ -2,7 +2,7 @@
 import { computed, Signal, signal } from '@preact/signals'
 import { useLayoutEffect, useMemo } from 'preact/hooks'
 import { TimedComputed } from '../core/cells/cell.js'
-import type { Members } from '../signals/views/component-key.js'
+import type { Members } from '../signals/views/follow.js'
 
 interface Target<Source> {
   readonly source: Source

@@ -4,14 +4,14 @@ import type { Query } from '../core/query.js'
 import type { AnyKey } from '../core/query-key.js'
 import { isFunction } from '../core/support/util.js'
 import { keyOf } from '../core/support/validate.js'
-import { toKey, withDefinition, type ResolvedOptions } from '../signals/views/binding-api.js'
 import {
-  keepActive,
   optionsChanged,
-  type MaybeKey,
-  type Members,
-} from '../signals/views/component-key.js'
-import type { KeySource } from '../signals/views/key-source.js'
+  withDefinition,
+  type ResolvedOptions,
+} from '../signals/views/binding-options.js'
+import type { Members } from '../signals/views/follow.js'
+import { toKey, type KeySource, type MaybeKey } from '../signals/views/key-source.js'
+import { keepActive } from '../signals/views/while-watched.js'
 import { useForwarded } from './use-forwarded.js'
 
 /** A key, a signal of one, or a function that makes one. */

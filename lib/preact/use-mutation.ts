@@ -7,7 +7,7 @@ import {
   type SignalMutation,
 } from '../signals/mutations/create-mutation.js'
 import { definitionOf, type MutationInput } from '../signals/mutations/mutation-input.js'
-import type { BindingOptions } from '../signals/views/binding-api.js'
+import type { BindingOptions } from '../signals/views/binding-options.js'
 import { useOptions } from './query-provider.js'
 import { useForwarded } from './use-forwarded.js'
 

@@ -1,7 +1,7 @@
 import { followPages, type SignalPages } from '../signals/pages/create-pages.js'
 import { checkNext, type PagesOptions } from '../signals/pages/next-key.js'
-import type { BindingOptions } from '../signals/views/binding-api.js'
-import type { Members } from '../signals/views/component-key.js'
+import type { BindingOptions } from '../signals/views/binding-options.js'
+import type { Members } from '../signals/views/follow.js'
 import { useOptions } from './query-provider.js'
 import { useKey, type KeyInput } from './use-key.js'
 

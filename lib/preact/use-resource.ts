@@ -1,6 +1,6 @@
-import type { BindingOptions } from '../signals/views/binding-api.js'
-import type { Members } from '../signals/views/component-key.js'
+import type { BindingOptions } from '../signals/views/binding-options.js'
 import { followResource, type SignalResource } from '../signals/views/create-resource.js'
+import type { Members } from '../signals/views/follow.js'
 import { useOptions } from './query-provider.js'
 import { useKey, type KeyInput } from './use-key.js'
 

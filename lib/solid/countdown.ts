@@ -9,12 +9,9 @@ import {
   type Owner,
 } from 'solid-js'
 import { isServer } from 'solid-js/web'
-import { refuse } from '../core/support/refuse.js'
 import { MAX_DELAY } from '../core/support/util.js'
+import type { Countdown } from '../signals/views/solid-accessors.js'
 import { createScope } from './scope.js'
-
-/** Whether a moment has come, and the milliseconds left until it does. */
-export type Countdown = [isDue: Accessor<boolean>, dueIn: Accessor<number>]
 
 /**
  * Counts down to `deadline` in steps of `precision`. It ends on time, and then has no timer. It stops
@@ -25,9 +22,6 @@ export function createCountdown(
   precision: number,
   resource: Owner | null,
 ): Countdown {
-  if (typeof precision !== 'number' || !(precision > 0)) {
-    refuse('precision', 'a number of milliseconds above 0')
-  }
   return createScope((dispose) => {
     runWithOwner(resource, () => onCleanup(dispose))
     return count(deadline, precision)

@@ -4,23 +4,25 @@ import {
   createSignal,
   getOwner,
   untrack,
-  type Accessor,
   type Resource,
 } from 'solid-js'
 import { isServer } from 'solid-js/web'
-import { NEVER } from '../core/cells/state.js'
 import type { AnyKey } from '../core/query-key.js'
 import { quietly } from '../core/support/util.js'
 import { focusPauseOf, type KeyConsumers } from '../signals/consumers/key-consumers.js'
-import type { QueryResourceActions } from '../signals/views/accessor-types.js'
 import { Binding } from '../signals/views/binding.js'
+import { bindActions } from '../signals/views/binding-actions.js'
 import {
-  bindActions,
   checkKeyFunction,
+  isSameKey,
   toKey,
   type KeyFunction,
-} from '../signals/views/binding-api.js'
-import { isSameKey } from '../signals/views/key-source.js'
+} from '../signals/views/key-source.js'
+import {
+  currentAccessors,
+  type KeyAccessors,
+  type QueryResourceActions,
+} from '../signals/views/solid-accessors.js'
 import { createCountdown } from './countdown.js'
 import { forward } from './forward.js'
 import { createClientResource, createServerResource, type KeyResource } from './key-resource.js'
@@ -32,16 +34,9 @@ import { toAccessor } from './to-accessor.js'
 /** What `createQueryResource` returns. */
 export type QueryResource<T = unknown> = [resource: Resource<T>, actions: QueryResourceActions<T>]
 
-/** One key's signals, as Solid's. */
+/** The resource of one key, and the rest of its state. The view for "no key" has only the first. */
 interface View extends KeyResource {
-  readonly expiration?: Accessor<Date | undefined>
-  readonly isRefetching?: Accessor<boolean>
-  readonly isMutating?: Accessor<boolean>
-  readonly isPlaceholder?: Accessor<boolean>
-  readonly failureCount?: Accessor<number>
-  readonly error?: Accessor<unknown>
-  readonly consumers?: Accessor<KeyConsumers | undefined>
-  readonly focusedAt?: Accessor<number | undefined>
+  readonly accessors?: KeyAccessors
 }
 
 function createView(binding: Binding): View {
@@ -52,8 +47,7 @@ function createView(binding: Binding): View {
     : createClientResource(binding, () => setConsumers(cell.entry.consumers as KeyConsumers))
   const focusedAt = createMemo(() => consumers() && toAccessor(consumers()!.focusedAt))
   const isPlaceholder = toAccessor(binding.isPlaceholder)
-  return {
-    ...resource,
+  const accessors: KeyAccessors = {
     expiration: toAccessor(cell.expiresAt),
     isRefetching: toAccessor(cell.isRefetching),
     isMutating: toAccessor(cell.isMutating),
@@ -61,9 +55,10 @@ function createView(binding: Binding): View {
     isPlaceholder: () => isPlaceholder() && (isServer || !!consumers()),
     failureCount: toAccessor(cell.failureCount),
     error: toAccessor(binding.error),
-    consumers,
     focusedAt: () => focusedAt()?.(),
+    focusPause: () => consumers()?.least(focusPauseOf),
   }
+  return { ...resource, accessors }
 }
 
 /** A key function may throw to say "not yet", as one that reads another resource's fields does. */
@@ -102,17 +97,6 @@ function build(
     return createMemo(() => untrack(() => createView(binding)), idle)()
   }, idle)
 
-  const expiration = (): Date | undefined => view().expiration?.()
-  const focusedAt = (): number => view().focusedAt?.() ?? -Infinity
-  const staleAt = (): number => {
-    const at = expiration()?.getTime() ?? 0
-    return at === NEVER ? Infinity : at
-  }
-  const focusAt = (): number => {
-    const pause = view().consumers?.()?.least(focusPauseOf) ?? Infinity
-    return pause === Infinity ? Infinity : focusedAt() + pause
-  }
-
   const actions = bindActions(() => untrack(() => ({ key: currentKey(), options: settings() })))
 
   return [
@@ -122,15 +106,10 @@ function build(
       refetch: (given) => quietly(afterSolidHasIt(actions.refetch(given))),
       mutate: (value, given) => afterSolidHasIt(actions.mutate(value, given)),
       unsubscribe,
-      expiration,
-      isRefetching: () => view().isRefetching?.() ?? false,
-      isMutating: () => view().isMutating?.() ?? false,
-      isPlaceholder: () => view().isPlaceholder?.() ?? false,
-      failureCount: () => view().failureCount?.() ?? 0,
-      error: () => view().error?.(),
-      lastFocus: () => (focusedAt() > -Infinity ? new Date(focusedAt()) : undefined),
-      createStale: (precision) => createCountdown(staleAt, precision, root),
-      createFocusAvailable: (precision) => createCountdown(focusAt, precision, root),
+      ...currentAccessors(
+        () => view().accessors,
+        (deadline, precision) => createCountdown(deadline, precision, root),
+      ),
     },
   ]
 }

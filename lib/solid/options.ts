@@ -1,7 +1,7 @@
 import { insist } from '../core/support/refuse.js'
 import { isFunction } from '../core/support/util.js'
 import { checkConsumerOptions, isBoolean } from '../core/support/validate.js'
-import type { BindingOptions } from '../signals/views/binding-api.js'
+import type { BindingOptions } from '../signals/views/binding-options.js'
 
 /** The options of `createQueryResource`, and the defaults that `QueryProvider` takes. */
 export interface QueryResourceOptions<T = unknown> extends BindingOptions<T> {

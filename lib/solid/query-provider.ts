@@ -10,7 +10,7 @@ import {
 } from 'solid-js'
 import { createQuery } from '../core/create-query.js'
 import type { Query } from '../core/query.js'
-import { resolveOptions, type ResolvedOptions } from '../signals/views/binding-api.js'
+import { resolveOptions, type ResolvedOptions } from '../signals/views/binding-options.js'
 import { checkResourceOptions, type QueryResourceOptions } from './options.js'
 
 /** The props of `QueryProvider`. The options among them are defaults for the resources below. */

@@ -1,10 +1,7 @@
 import { createMemo, createSignal, onCleanup, type Accessor } from 'solid-js'
-import { insist } from '../core/support/refuse.js'
 import { MAX_DELAY } from '../core/support/util.js'
+import type { Countdown } from '../signals/views/solid-accessors.js'
 import { isServer } from './runtime.js'
-
-/** Whether a moment has come, and the milliseconds left until it does. */
-export type Countdown = [isDue: Accessor<boolean>, dueIn: Accessor<number>]
 
 /** Counts down to `deadline` in steps of `precision`, while `isActive`. It ends on time. */
 export function createCountdown(
@@ -12,8 +9,6 @@ export function createCountdown(
   precision: number,
   isActive: () => boolean,
 ): Countdown {
-  const isValid = typeof precision === 'number' && precision > 0
-  insist(isValid, 'precision', 'a number of milliseconds above 0')
   const [track, tick] = createSignal(undefined, { equals: false })
   const remaining = createMemo(() => {
     track()

@@ -1,17 +1,20 @@
 import { createMemo, createRoot, onCleanup, untrack, type Accessor } from 'solid-js'
 import { computed, signal } from '@preact/signals-core'
-import { NEVER } from '../core/cells/state.js'
 import { quietly } from '../core/support/util.js'
 import { focusPauseOf, type KeyConsumers } from '../signals/consumers/key-consumers.js'
+import { Binding } from '../signals/views/binding.js'
+import { bindActions } from '../signals/views/binding-actions.js'
 import {
-  bindActions,
   checkKeyFunction,
+  isSameKey,
   toKey,
   type KeyFunction,
-} from '../signals/views/binding-api.js'
-import type { QueryResourceActions } from '../signals/views/accessor-types.js'
-import { Binding } from '../signals/views/binding.js'
-import { isSameKey } from '../signals/views/key-source.js'
+} from '../signals/views/key-source.js'
+import {
+  currentAccessors,
+  type KeyAccessors,
+  type QueryResourceActions,
+} from '../signals/views/solid-accessors.js'
 import { createClearGuard, type ClearGuard, type KeyValue } from './clear-guard.js'
 import { createCountdown } from './countdown.js'
 import { createClientData, createServerData } from './key-data.js'
@@ -25,16 +28,9 @@ export type QueryResource<T = unknown> = [
   actions: QueryResourceActions<T>,
 ]
 
-/** One key's signals, as Solid's. */
-interface View extends Pick<
-  QueryResourceActions,
-  'expiration' | 'isRefetching' | 'isMutating' | 'isPlaceholder' | 'failureCount' | 'error'
-> {
+/** The data of one key, and the rest of its state. */
+interface View extends KeyAccessors {
   readonly data: Accessor<KeyValue>
-  /** When focus last revalidated the key. */
-  readonly focusedAt: Accessor<number | undefined>
-  /** How long after that it may do so again. */
-  readonly focusPause: () => number
 }
 
 function createView(binding: Binding, guard: ClearGuard): View {
@@ -58,7 +54,7 @@ function createView(binding: Binding, guard: ClearGuard): View {
       computed(() => consumers.value?.focusedAt.value),
       undefined,
     ),
-    focusPause: () => consumers.peek()?.least(focusPauseOf) ?? Infinity,
+    focusPause: () => consumers.peek()?.least(focusPauseOf),
   }
 }
 
@@ -80,16 +76,6 @@ function build(
   let isActive = true
   onCleanup(() => (isActive = false))
 
-  const staleAt = (): number => {
-    const at = view()?.expiration()?.getTime() ?? 0
-    return at === NEVER ? Infinity : at
-  }
-  const focusedAt = (): number => view()?.focusedAt() ?? -Infinity
-  const focusAt = (): number => {
-    const [at, pause = Infinity] = [focusedAt(), view()?.focusPause()]
-    return pause === Infinity ? Infinity : at + pause
-  }
-
   const actions = bindActions(() => ({
     key: ifReady(currentKey) ?? null,
     options: untrack(settings),
@@ -102,15 +88,9 @@ function build(
       // An answer settles its promise just ahead of the microtask in which Solid takes it in.
       refetch: (given) => quietly(actions.refetch(given).then((value) => value)),
       unsubscribe,
-      expiration: () => view()?.expiration(),
-      isRefetching: () => view()?.isRefetching() ?? false,
-      isMutating: () => view()?.isMutating() ?? false,
-      isPlaceholder: () => view()?.isPlaceholder() ?? false,
-      failureCount: () => view()?.failureCount() ?? 0,
-      error: () => view()?.error(),
-      lastFocus: () => (focusedAt() > -Infinity ? new Date(focusedAt()) : undefined),
-      createStale: (precision) => createCountdown(staleAt, precision, () => isActive),
-      createFocusAvailable: (precision) => createCountdown(focusAt, precision, () => isActive),
+      ...currentAccessors(view, (deadline, precision) =>
+        createCountdown(deadline, precision, () => isActive),
+      ),
     },
   ]
 }

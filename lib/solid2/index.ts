@@ -1,5 +1,5 @@
-export type { QueryMutation, QueryResourceActions } from '../signals/views/accessor-types.js'
-export type { KeyFunction } from '../signals/views/binding-api.js'
+export type { KeyFunction } from '../signals/views/key-source.js'
+export type { QueryMutation, QueryResourceActions } from '../signals/views/solid-accessors.js'
 export { createQueryResource, type QueryResource } from './create-query-resource.js'
 export { createActivity, createMutation, createPendingMutations } from './mutations.js'
 export {

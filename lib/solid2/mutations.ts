@@ -9,8 +9,8 @@ import {
   createMutation as createSignalMutation,
 } from '../signals/mutations/create-mutation.js'
 import { pendingMutations } from '../signals/mutations/pending-mutations.js'
-import type { QueryMutation } from '../signals/views/accessor-types.js'
-import type { InstanceOption } from '../signals/views/binding-api.js'
+import type { InstanceOption } from '../signals/views/binding-options.js'
+import type { QueryMutation } from '../signals/views/solid-accessors.js'
 import { useSettings } from './query-provider.js'
 import { detached } from './runtime.js'
 import { toAccessor } from './to-accessor.js'

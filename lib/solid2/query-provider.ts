@@ -16,7 +16,7 @@ import {
   resolveOptions,
   type BindingOptions,
   type ResolvedOptions,
-} from '../signals/views/binding-api.js'
+} from '../signals/views/binding-options.js'
 import { checkSolidVersion, ifReady } from './runtime.js'
 
 /** The options of `createQueryResource`, and the defaults that `QueryProvider` takes. */

@@ -15,17 +15,12 @@ export function isHydrating(): boolean {
   return solid.isHydrating()
 }
 
-/** Whether `error` is how Solid says that a read has to wait. */
-export function isNotReady(error: unknown): boolean {
-  return error instanceof solid.NotReadyError
-}
-
 /** Reads without tracking. Gives `undefined` where the read would have to wait. */
 export function ifReady<T>(read: () => T): T | undefined {
   try {
     return detached(read)
   } catch (error) {
-    if (isNotReady(error)) return undefined
+    if (error instanceof solid.NotReadyError) return undefined
     throw error
   }
 }

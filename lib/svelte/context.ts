@@ -7,7 +7,7 @@ import {
   resolveOptions,
   type BindingOptions,
   type ResolvedOptions,
-} from '../signals/views/binding-api.js'
+} from '../signals/views/binding-options.js'
 
 const CONTEXT = /* @__PURE__ */ Symbol.for('cellquery.svelte')
 

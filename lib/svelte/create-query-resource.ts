@@ -1,17 +1,12 @@
-import type { ReadonlySignal } from '@preact/signals-core'
 import { untrack } from 'svelte'
 import { storeOf } from '../core/cells/store.js'
 import type { AnyKey } from '../core/query-key.js'
 import { isFunction, noop } from '../core/support/util.js'
 import { Binding } from '../signals/views/binding.js'
-import {
-  bindActions,
-  checkKeyFunction,
-  toKey,
-  type BindingActions,
-  type BindingOptions,
-  type KeyFunction,
-} from '../signals/views/binding-api.js'
+import { bindActions, type BindingActions } from '../signals/views/binding-actions.js'
+import { FIELDS, type BindingFields, type SignalOf } from '../signals/views/binding-fields.js'
+import type { BindingOptions } from '../signals/views/binding-options.js'
+import { checkKeyFunction, toKey, type KeyFunction } from '../signals/views/key-source.js'
 import { withContext } from './context.js'
 import { followKey } from './follow-key.js'
 import { createInitialData } from './initial-data.js'
@@ -29,54 +24,12 @@ export interface QueryResourceOptions<T = unknown> extends BindingOptions<T> {
 }
 
 /** The current key's state, as reactive fields, and its actions. */
-export interface QueryResource<T = unknown> extends BindingActions<T> {
-  /** The value, with optimistic updaters applied. */
-  readonly data: T | undefined
-  /** Tells a cached `undefined` from no value. */
-  readonly hasData: boolean
+export interface QueryResource<T = unknown> extends BindingFields<T>, BindingActions<T> {
   /**
    * For `{#await}` and `await`: a promise until there is data, and from then on the data itself,
    * so that updates skip the pending block. It rejects if a load leaves nothing to show.
    */
   readonly promise: Promise<T> | T
-  /** Why the last load failed, even if it was a refetch and the data stayed. */
-  readonly error: unknown
-  /** The key has nothing of its own to show, and a request is in flight or about to start. */
-  readonly isLoading: boolean
-  /** A request is in flight, the first load included. */
-  readonly isRefetching: boolean
-  /** An async mutation is pending. */
-  readonly isMutating: boolean
-  /** `data` is the `placeholder`. */
-  readonly isPlaceholder: boolean
-  /** How many attempts of the request in flight have failed. */
-  readonly failureCount: number
-  /** `true` without a value. Flips on time. */
-  readonly isExpired: boolean
-  /** When the value stops being fresh. */
-  readonly expiresAt: Date | undefined
-  /** When the value was last fetched or written. */
-  readonly updatedAt: Date | undefined
-}
-
-type SignalOf = (binding: Binding) => ReadonlySignal<unknown>
-
-/** The signal behind each field, and its value while there is no key. */
-const FIELDS: Record<
-  Exclude<keyof QueryResource, keyof BindingActions | 'promise'>,
-  readonly [pick: SignalOf, withoutKey?: unknown]
-> = {
-  data: [({ data }) => data],
-  hasData: [({ hasData }) => hasData, false],
-  isPlaceholder: [({ isPlaceholder }) => isPlaceholder, false],
-  error: [({ error }) => error],
-  isLoading: [({ isLoading }) => isLoading, false],
-  isRefetching: [({ cell }) => cell.isRefetching, false],
-  isMutating: [({ cell }) => cell.isMutating, false],
-  failureCount: [({ cell }) => cell.failureCount, 0],
-  isExpired: [({ cell }) => cell.isExpired, true],
-  expiresAt: [({ cell }) => cell.expiresAt],
-  updatedAt: [({ cell }) => cell.updatedAt],
 }
 
 /** Follows a reactive key, and keeps it up to date while its component or a reader is mounted. */

@@ -1,4 +1,4 @@
-export type { KeyFunction } from '../signals/views/binding-api.js'
+export type { KeyFunction } from '../signals/views/key-source.js'
 export { getQueryInstance, setQueryContext } from './context.js'
 export {
   createQueryResource,

@@ -6,7 +6,7 @@ import {
   type SignalMutation,
 } from '../signals/mutations/create-mutation.js'
 import { pendingMutations } from '../signals/mutations/pending-mutations.js'
-import type { InstanceOption } from '../signals/views/binding-api.js'
+import type { InstanceOption } from '../signals/views/binding-options.js'
 import { withContext } from './context.js'
 import { toFields } from './tracking.js'
 

@@ -1,9 +1,7 @@
 import { computed, toRaw, toValue, type ComputedRef, type Ref } from 'vue'
 import type { AnyKey } from '../core/query-key.js'
 import { keyOf } from '../core/support/validate.js'
-import { toKey } from '../signals/views/binding-api.js'
-import type { MaybeKey } from '../signals/views/component-key.js'
-import { isSameKey } from '../signals/views/key-source.js'
+import { isSameKey, toKey, type MaybeKey } from '../signals/views/key-source.js'
 
 /** A key, a ref of one, or a getter. `null`, `undefined` and `false` mean "not yet". */
 export type KeyInput<T = unknown> = MaybeKey<T> | Readonly<Ref<MaybeKey<T>>> | (() => MaybeKey<T>)

@@ -16,12 +16,12 @@ import type { Query } from '../core/query.js'
 import { insist } from '../core/support/refuse.js'
 import { checkOptions } from '../core/support/validate.js'
 import {
+  checkDefaults,
   resolveOptions,
   type BindingOptions,
   type ResolvedOptions,
-} from '../signals/views/binding-api.js'
-import { channelName, checkDefaults } from '../signals/views/provider.js'
-import { syncTabs } from '../signals/views/sync-tabs.js'
+} from '../signals/views/binding-options.js'
+import { channelName, syncTabs } from '../signals/views/sync-tabs.js'
 
 /** The options of `QueryPlugin`. All but `broadcast` are defaults for the app's composables. */
 export interface QueryPluginOptions extends BindingOptions {

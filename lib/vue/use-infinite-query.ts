@@ -4,9 +4,14 @@ import type { Query } from '../core/query.js'
 import type { AnyKey } from '../core/query-key.js'
 import { followPages, type SignalPages } from '../signals/pages/create-pages.js'
 import { checkNext, type PagesOptions } from '../signals/pages/next-key.js'
-import { withDefinition, type BindingOptions } from '../signals/views/binding-api.js'
-import { keepActive, optionsChanged, type Members } from '../signals/views/component-key.js'
+import {
+  optionsChanged,
+  withDefinition,
+  type BindingOptions,
+} from '../signals/views/binding-options.js'
+import type { Members } from '../signals/views/follow.js'
 import type { KeySource } from '../signals/views/key-source.js'
+import { keepActive } from '../signals/views/while-watched.js'
 import { keyRef, type KeyInput } from './key.js'
 import { useLifetime } from './lifetime.js'
 import { useOptions } from './plugin.js'

@@ -1,6 +1,6 @@
 import { createMutation, type SignalMutation } from '../signals/mutations/create-mutation.js'
 import { definitionOf, type MutationInput } from '../signals/mutations/mutation-input.js'
-import type { BindingOptions } from '../signals/views/binding-api.js'
+import type { BindingOptions } from '../signals/views/binding-options.js'
 import { useLifetime } from './lifetime.js'
 import { useOptions } from './plugin.js'
 import { refsOf, type Refs } from './refs.js'

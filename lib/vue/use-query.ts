@@ -3,14 +3,14 @@ import type { MutateOptions } from '../core/options.js'
 import type { AnyKey } from '../core/query-key.js'
 import { isFunction, isThenable } from '../core/support/util.js'
 import type { MutationFunction } from '../core/writes/mutate.js'
-import {
-  bindActions,
-  withDefinition,
-  type BindingActions,
-  type BindingOptions,
-} from '../signals/views/binding-api.js'
 import { Binding } from '../signals/views/binding.js'
-import { optionsChanged } from '../signals/views/component-key.js'
+import { bindActions, type BindingActions } from '../signals/views/binding-actions.js'
+import { FIELDS, type BindingFields } from '../signals/views/binding-fields.js'
+import {
+  optionsChanged,
+  withDefinition,
+  type BindingOptions,
+} from '../signals/views/binding-options.js'
 import { keyRef, type KeyInput } from './key.js'
 import { useLifetime } from './lifetime.js'
 import { useOptions } from './plugin.js'
@@ -18,30 +18,9 @@ import { awaitable, signalRef, type ReadonlyRef } from './refs.js'
 import { withoutProxies } from './without-proxies.js'
 
 /** The current key's state, as shallow refs, and its actions. */
-export interface QueryRefs<T = unknown> extends BindingActions<T> {
-  /** The value, with optimistic updates applied. */
-  readonly data: ReadonlyRef<T | undefined>
-  /** Tells a cached `undefined` from no value. */
-  readonly hasData: ReadonlyRef<boolean>
-  /** Why the last load failed, even if it was a refetch and the data stayed. */
-  readonly error: ReadonlyRef<unknown>
-  /** The key has nothing of its own to show, and a request is in flight or about to start. */
-  readonly isLoading: ReadonlyRef<boolean>
-  /** `data` is the `placeholder`. */
-  readonly isPlaceholder: ReadonlyRef<boolean>
-  /** A request is in flight, the first load included. */
-  readonly isRefetching: ReadonlyRef<boolean>
-  /** How many attempts of the request in flight have failed. */
-  readonly failureCount: ReadonlyRef<number>
-  /** An async mutation is pending. */
-  readonly isMutating: ReadonlyRef<boolean>
-  /** `true` without a value. Flips on time. */
-  readonly isExpired: ReadonlyRef<boolean>
-  /** When the value stops being fresh. */
-  readonly expiresAt: ReadonlyRef<Date | undefined>
-  /** When the value was last fetched or written. */
-  readonly updatedAt: ReadonlyRef<Date | undefined>
-}
+export interface QueryRefs<T = unknown> extends FieldRefs<BindingFields<T>>, BindingActions<T> {}
+
+type FieldRefs<Fields> = { readonly [Name in keyof Fields]: ReadonlyRef<Fields[Name]> }
 
 /**
  * Follows a key, and keeps it up to date until the effect scope ends. Awaiting the result waits
@@ -76,20 +55,12 @@ export function useQuery<T = unknown>(
   })
 
   const actions = bindActions(() => ({ key: currentKey.value, options: settings.value }))
-  const refs: QueryRefs = {
+  const refs: BindingActions = {
     ...actions,
     mutate: (value, options) => actions.mutate(plainValue(value), plainOptions(options)),
-    data: signalRef(lifetime, ({ data }) => data),
-    hasData: signalRef(lifetime, ({ hasData }) => hasData, false),
-    error: signalRef(lifetime, ({ error }) => error),
-    isLoading: signalRef(lifetime, ({ isLoading }) => isLoading, false),
-    isPlaceholder: signalRef(lifetime, ({ isPlaceholder }) => isPlaceholder, false),
-    isRefetching: signalRef(lifetime, ({ cell }) => cell.isRefetching, false),
-    failureCount: signalRef(lifetime, ({ cell }) => cell.failureCount, 0),
-    isMutating: signalRef(lifetime, ({ cell }) => cell.isMutating, false),
-    isExpired: signalRef(lifetime, ({ cell }) => cell.isExpired, true),
-    expiresAt: signalRef(lifetime, ({ cell }) => cell.expiresAt),
-    updatedAt: signalRef(lifetime, ({ cell }) => cell.updatedAt),
+  }
+  for (const [name, [pick, withoutKey]] of Object.entries(FIELDS)) {
+    Object.assign(refs, { [name]: signalRef(lifetime, pick, withoutKey) })
   }
   return awaitable(refs as QueryRefs<T>, lifetime)
 }

@@ -12,7 +12,7 @@ import { defer, noop, rejectQuietly, type Deferred } from '../../core/support/ut
 import { overwrite } from '../../core/writes/write.js'
 import type { AnyKey } from '../../core/query-key.js'
 import { keyOf } from '../../core/support/validate.js'
-import { withDefinition, type ResolvedOptions } from './binding-api.js'
+import { withDefinition, type ResolvedOptions } from './binding-options.js'
 import { connect, type Connection } from './connect.js'
 import { show, type Shown, type View } from './shown.js'
 

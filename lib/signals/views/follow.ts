@@ -16,6 +16,9 @@ export type MaybeDisposable = typeof Symbol extends { readonly dispose: infer Na
   ? Record<Name, () => void>
   : unknown
 
+/** The members of a resource or a list, but for disposal, which its component sees to. */
+export type Members<Source> = Omit<Source, 'dispose' | symbol>
+
 /** What a key stands for: its cell, or the list of pages it begins. It is the cell's consumer. */
 export interface Target extends Consumer {
   /** The cell to query when the target becomes active. */

@@ -1,5 +1,6 @@
 import { computed, type ReadonlySignal } from '@preact/signals-core'
 import type { AnyKey, KeyLike } from '../../core/query-key.js'
+import { refuse } from '../../core/support/refuse.js'
 import { isFunction } from '../../core/support/util.js'
 import { isDefinedKey, keyOf } from '../../core/support/validate.js'
 
@@ -9,6 +10,22 @@ export type KeySource<T = unknown> =
   | null
   | ReadonlySignal<KeyLike<T> | null>
   | (() => KeyLike<T> | null)
+
+/** A key of either kind. `null`, `undefined` and `false` mean "not yet". */
+export type MaybeKey<T = unknown> = KeyLike<T> | null | undefined | false
+
+/** Gives the current key. `null`, `undefined` and `false` mean "not yet". */
+export type KeyFunction<T = unknown> = () => KeyLike<T> | null | undefined | false
+
+/** Throws unless `key` is a function: a plain string would not follow the state it was made from. */
+export function checkKeyFunction(key: unknown): void {
+  if (!isFunction(key)) refuse('key', 'a function, such as () => "/api/users/1"')
+}
+
+/** A key, with every way of saying "not yet" as `null`. */
+export function toKey(result: MaybeKey): AnyKey | null {
+  return result === false ? null : (result ?? null)
+}
 
 /** Whether two keys name one entry. A definition makes a new object on each call. Never throws. */
 export function isSameKey(a: unknown, b: unknown): boolean {

@@ -1,9 +1,17 @@
 import type { Query } from '../../core/query.js'
 import { storeOf } from '../../core/cells/store.js'
 import { noop } from '../../core/support/util.js'
+import { invalid, isBoolean, isString } from '../../core/support/validate.js'
 
 /** How many providers use each channel that one of them opened. */
 const users = /* @__PURE__ */ new WeakMap<BroadcastChannel, number>()
+
+/** The channel that a provider's `broadcast` option names, if any. */
+export function channelName(broadcast: string | boolean = true): string | undefined {
+  if (isString(broadcast)) return broadcast
+  if (!isBoolean(broadcast)) invalid('channel', broadcast)
+  return broadcast ? 'query' : undefined
+}
 
 /** Syncs an instance on its own channel, or else on one called `name`, until the result is called. */
 export function syncTabs(query: Query, name: string): () => void {

@@ -33,9 +33,12 @@ class Field<T> extends Computed<T> {
   }
 }
 
-/** Watches a field's anchor until the result is called, which costs nothing when the field changes. */
-export function watchAnchor(field: ReadonlySignal<unknown>): () => void {
-  return (field as Field<unknown>).anchor.subscribe(noop)
+/**
+ * Keeps a resource or a list active, even if nothing reads it, until the result is called. It
+ * watches the anchor rather than a field, and so does no work when the fields change.
+ */
+export function keepActive(source: { readonly isLoading: ReadonlySignal<boolean> }): () => void {
+  return (source.isLoading as Field<boolean>).anchor.subscribe(noop)
 }
 
 /** Calls `start` when the lifetime gets its first watcher, and its result when the last one goes. */
