@@ -1,3 +1,7 @@
+// How the parts fit: the `Reader` brings records into the cache. A change goes the other way, from
+// `trackChanges` to the `Writer`, which batches, the `Quota`, which makes room, the `WriteQueue`,
+// which keeps each record's calls in order, and at last the `PrefixedStorage`.
+
 import { attach, checkQuery } from '../core/extension.js'
 import type { Query } from '../core/index.js'
 import { RecordIndex } from './record-index.js'

@@ -3,7 +3,7 @@ import { namedError } from './named-error.js'
 import type { Policy } from './options.js'
 import { RefusedWrites } from './refused-writes.js'
 import type { PrefixedStorage } from './storage.js'
-import { Usage, type RecordSize } from './usage.js'
+import { Usage, type RecordSize } from './record-sizes.js'
 import { WriteQueue } from './write-queue.js'
 
 /** Browsers give an origin's Web Storage about five million characters, and we leave the app half. */
@@ -97,7 +97,7 @@ export class Quota {
     const record = this.usage.sizeOf(key, text)
     const known = this.usage.records.get(key)
     if (known?.size === record.size && known.updatedAt === record.updatedAt) return
-    // These go first: no other removal helps the one, and the other is dated by a wrong clock.
+    // A record that can never fit, or that a wrong clock dated ahead, is the first to be removed.
     const goesFirst = record.size > this.maxSize || record.updatedAt > Date.now()
     this.usage.add(goesFirst ? { ...record, updatedAt: 0 } : record)
   }
@@ -183,10 +183,10 @@ export class Quota {
     this.queue.put(key, undefined)
   }
 
-  /** Removes the oldest records, but none newer than `rival`. Tells whether that was enough. */
-  private shrinkTo(size: number, rival?: RecordSize): boolean {
+  /** Removes the oldest records, but none newer than `incoming`. Tells whether that was enough. */
+  private shrinkTo(size: number, incoming?: RecordSize): boolean {
     while (this.usage.total > size) {
-      const oldest = this.usage.oldest(rival)
+      const oldest = this.usage.oldest(incoming)
       if (!oldest) return false
       this.remove(oldest.key)
     }

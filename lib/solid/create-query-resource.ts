@@ -24,7 +24,7 @@ import {
   type QueryResourceActions,
 } from '../signals/views/solid-accessors.js'
 import { createCountdown } from './countdown.js'
-import { forward } from './forward.js'
+import { forward } from './forward-resource.js'
 import { createClientResource, createServerResource, type KeyResource } from './key-resource.js'
 import type { QueryResourceOptions } from './options.js'
 import { useSettings } from './query-provider.js'

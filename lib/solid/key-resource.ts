@@ -12,7 +12,7 @@ import { defer, guard, isFunction, noop, type Deferred } from '../core/support/u
 import { isSameResult, type Binding, type Result } from '../signals/views/binding.js'
 import type { Settings } from './query-provider.js'
 import { trace } from './internals.js'
-import { hurry, queueFlag, queueValue } from './updates.js'
+import { applyIfQueued, queueFlag, queueValue } from './update-queue.js'
 
 /** A Solid resource for one key. */
 export interface KeyResource {
@@ -93,8 +93,10 @@ export function createClientResource(binding: Binding, onActive: () => void): Ke
     },
   })
 
+  /** Solid does not have the binding's latest result yet. */
   const isBehind = (): boolean =>
     !disposed && !!given && (!!pending || !isSameResult(given, binding.result.peek()))
+  /** One value is replacing another, so nothing has to suspend or throw. */
   const isValueForValue = (): boolean => given?.status === 'ready' && binding.hasData.peek()
 
   function onChange(): void {
@@ -122,7 +124,7 @@ export function createClientResource(binding: Binding, onActive: () => void): Ke
 
   function upToDate(read: () => unknown): unknown {
     // Something else is rendering this reader now, and the rest of the page must agree with it.
-    if (getListener()) hurry(update)
+    if (getListener()) applyIfQueued(update)
     track()
     // Reading the resource is what suspends.
     const value = read()

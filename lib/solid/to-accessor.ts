@@ -2,7 +2,7 @@ import type { ReadonlySignal } from '@preact/signals-core'
 import { createSignal, onCleanup, type Accessor } from 'solid-js'
 import { isServer } from 'solid-js/web'
 import { trace } from './internals.js'
-import { queueFlag } from './updates.js'
+import { queueFlag } from './update-queue.js'
 
 /** Follows one of the cache's signals until the owner is disposed, and then keeps its last value. */
 export function toAccessor<T>(source: ReadonlySignal<T>): Accessor<T> {

@@ -26,7 +26,7 @@ function forInstance<T>(
 }
 
 /** Follows whichever signal `current` gives. */
-function follow<T>(current: Accessor<ReadonlySignal<T>>, onServer: T): Accessor<T> {
+function followSignal<T>(current: Accessor<ReadonlySignal<T>>, onServer: T): Accessor<T> {
   const accessor = createMemo(() => toAccessor(current(), onServer))
   return () => accessor()()
 }
@@ -41,10 +41,10 @@ export function createMutation<Args, T>(
   return {
     mutate: (...args) => detached(() => runner().mutate(...args)),
     reset: () => untrack(runner).reset(),
-    data: follow(() => runner().data, undefined),
-    error: follow(() => runner().error, undefined),
-    variables: follow(() => runner().variables, undefined),
-    isMutating: follow(() => runner().isMutating, false),
+    data: followSignal(() => runner().data, undefined),
+    error: followSignal(() => runner().error, undefined),
+    variables: followSignal(() => runner().variables, undefined),
+    isMutating: followSignal(() => runner().isMutating, false),
   }
 }
 
@@ -55,7 +55,7 @@ export function createPendingMutations<Args, T>(
 ): Accessor<readonly Args[]> {
   const pending = forInstance(options, (query) => pendingMutations(query, mutation))
   checkMutation(mutation)
-  return follow(pending, [])
+  return followSignal(pending, [])
 }
 
 /** Counts the requests and mutations under way: all of them, or those on the keys of a selector. */
@@ -65,7 +65,7 @@ export function createActivity(
 ): { readonly fetching: Accessor<number>; readonly mutating: Accessor<number> } {
   const counts = forInstance(options, (query) => activity(query, selector))
   return {
-    fetching: follow(() => counts().fetching, 0),
-    mutating: follow(() => counts().mutating, 0),
+    fetching: followSignal(() => counts().fetching, 0),
+    mutating: followSignal(() => counts().mutating, 0),
   }
 }

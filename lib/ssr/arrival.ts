@@ -19,7 +19,7 @@ export interface Arrival {
 }
 
 /** How a state reached us. */
-export interface Route {
+interface Route {
   /** It is part of the page's HTML. */
   readonly inPage: boolean
   /** In place of the clock's own `oldAfter`. */

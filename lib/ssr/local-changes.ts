@@ -4,7 +4,7 @@ import { ChangeLog } from '../core/support/change-log.js'
 import type { DehydratedState } from './format.js'
 
 /** The calls of `forget` and `invalidate` that were made while a server's values were on their way. */
-export interface LocalChanges {
+interface LocalChanges {
   /** The state without its forgotten entries, and with the invalidated ones marked. */
   readonly applyTo: (state: DehydratedState) => DehydratedState
   readonly stop: () => void

@@ -1,4 +1,4 @@
-import type { Injector } from './injector.js'
+import type { Injector } from './script-injector.js'
 import type { Sender } from './sender.js'
 
 /** What `renderToPipeableStream` returns. */

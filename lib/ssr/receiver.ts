@@ -30,7 +30,7 @@ export function isRehydrated(data: Data | undefined): boolean {
 }
 
 /** Stores the states that reach one instance. */
-export class Receiver {
+class Receiver {
   readonly clock: ArrivalClock = new ArrivalClock()
   /** When `clear` was last called. If that was before this receiver was made, the latest it can have been. */
   clearedAt: number

@@ -3,7 +3,7 @@ import type { Query } from '../core/index.js'
 import { WORST_CLOCK_ERROR, type Arrival } from './arrival.js'
 import { checkState, type DehydratedState } from './format.js'
 import { keepForHydration } from './html-state.js'
-import { receivePending } from './pending.js'
+import { receivePending } from './receive-pending.js'
 import { receiverOf } from './receiver.js'
 
 /** Stores a server's values, except where the instance has newer ones. */

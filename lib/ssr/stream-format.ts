@@ -9,7 +9,7 @@ import { hashKey } from './format.js'
 export type ValueParcel = readonly [kind: 'value', arrivedAt: number, state: unknown[], late: 0 | 1]
 
 /** The server has begun to load a key, or has ended and sent whatever it is going to. */
-export type LoadParcel = readonly [kind: 'loading' | 'ended', keyHash: number]
+type LoadParcel = readonly [kind: 'loading' | 'ended', keyHash: number]
 
 /** One message from the server. Each script adds an array of them to the page's queue. A wire format: see docs/reference/formats.md. */
 export type Parcel = ValueParcel | LoadParcel

@@ -6,7 +6,7 @@ import { guard, isThenable } from '../core/support/util.js'
 import type { Binding } from '../signals/views/binding.js'
 
 /** Brings a resource's `initialData` to its keys. */
-export interface InitialData {
+interface InitialData {
   /** Gives a new binding its data, if the key has none. */
   readonly seed: (binding: Binding) => void
   /** Writes the data to the key if it has changed. Run it in an effect, which then follows it. */
@@ -21,7 +21,9 @@ export function createInitialData(store: Store, read: (key: string) => unknown):
   function writeIfChanged(binding: Binding, value: unknown): void {
     if (isThenable(value)) refuse('initialData', 'a value, not a promise')
     const { entry } = binding.cell
-    const [isFirst, before, content] = [!seen.has(entry), seen.get(entry), contentOf(value)]
+    const isFirst = !seen.has(entry)
+    const before = seen.get(entry)
+    const content = contentOf(value)
     if (isFirst || value !== undefined) seen.set(entry, content)
     if (isFirst || value === undefined || content === before) return
     // The server is asked instead where the page's data is in doubt. After `clear` it may be a

@@ -12,7 +12,7 @@ import {
 import type { Members } from '../signals/views/follow.js'
 import type { KeySource } from '../signals/views/key-source.js'
 import { keepActive } from '../signals/views/while-watched.js'
-import { keyRef, type KeyInput } from './key.js'
+import { keyRef, type KeyInput } from './key-ref.js'
 import { useLifetime } from './lifetime.js'
 import { useOptions } from './plugin.js'
 import { awaitable, refsOf, type Refs } from './refs.js'

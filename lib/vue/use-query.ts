@@ -11,7 +11,7 @@ import {
   withDefinition,
   type BindingOptions,
 } from '../signals/views/binding-options.js'
-import { keyRef, type KeyInput } from './key.js'
+import { keyRef, type KeyInput } from './key-ref.js'
 import { useLifetime } from './lifetime.js'
 import { useOptions } from './plugin.js'
 import { awaitable, signalRef, type ReadonlyRef } from './refs.js'

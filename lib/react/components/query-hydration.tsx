@@ -7,7 +7,7 @@ import { noop } from '../../core/support/util.js'
 import { arrivalOnServer, type Arrival } from '../../ssr/arrival.js'
 import { checkState, type DehydratedState } from '../../ssr/format.js'
 import { htmlState, keepForHydration } from '../../ssr/html-state.js'
-import { receivePending } from '../../ssr/pending.js'
+import { receivePending } from '../../ssr/receive-pending.js'
 import { receiverOf } from '../../ssr/receiver.js'
 import { Context, useQueryInstance, type ContextValue, type QueryInstance } from '../context.js'
 

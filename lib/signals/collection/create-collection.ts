@@ -18,7 +18,7 @@ import { createMethods } from './methods.js'
 import { PendingChanges } from './pending-changes.js'
 import { Records } from './records.js'
 import { registryOf, type RegisteredCollection, type Registry } from './registry.js'
-import { rulesOf, type Rules } from './rules.js'
+import { rulesOf, type Rules } from './options.js'
 import { receiveEdits } from './tab-messages.js'
 import type { Recency } from './timeline.js'
 

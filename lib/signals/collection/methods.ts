@@ -10,7 +10,7 @@ import type { PendingChanges } from './pending-changes.js'
 import type { Collection } from './collection.js'
 import { sendEdit } from './tab-messages.js'
 import type { Records } from './records.js'
-import { toId, type Rules } from './rules.js'
+import { toId, type Rules } from './options.js'
 import { isFields, type Fields } from './map-records.js'
 import type { Timeline } from './timeline.js'
 

@@ -10,10 +10,10 @@ import { defer, guard, isFunction, isThenable, rejectQuietly } from '../../core/
 import type { Fields, Replacer } from './map-records.js'
 import type { Records } from './records.js'
 import type { Registry } from './registry.js'
-import type { Rules } from './rules.js'
+import type { Rules } from './options.js'
 
 /** An update or a removal, as the user asked for it. */
-export interface ChangeRequest {
+interface ChangeRequest {
   readonly id: string
   /** A result, a promise of one, or a function of the confirmed record that gives either. */
   readonly work: unknown

@@ -7,11 +7,11 @@ import { guard } from '../../core/support/util.js'
 import { EditLog, type Edit } from './edit-log.js'
 import type { Fields, Replacer } from './map-records.js'
 import type { Registry } from './registry.js'
-import type { Rules } from './rules.js'
+import type { Rules } from './options.js'
 import type { Recency } from './timeline.js'
 
 /** The current version of one record. Every key that holds it has this very object in its value. */
-export interface StoredRecord {
+interface StoredRecord {
   value: Fields
   /** When the newest value that had this record was read, on the timeline. */
   time: number

@@ -1,10 +1,11 @@
 import { commit } from '../../core/cells/commit.js'
 import type { Entry } from '../../core/cells/entry.js'
 import { addHooks } from '../../core/cells/hooks.js'
-import type { Data, State } from '../../core/cells/state.js'
+import type { State } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
 import { subscribeAll } from '../../core/features/events.js'
 import { guard } from '../../core/support/util.js'
+import { isSameValue } from '../same-value.js'
 import { Timeline, type Recency } from './timeline.js'
 
 /** A collection, as the registry sees it. */
@@ -62,10 +63,6 @@ export class Registry {
     // Storage skips the very object that it restored, so a copy makes it save the newer edits.
     return recency!.outdated ? { ...next, data: { ...data } } : next
   }
-}
-
-function isSameValue(a: Data | undefined, b: Data | undefined): boolean {
-  return a && b ? Object.is(a.value, b.value) : a === b
 }
 
 const registries = /* @__PURE__ */ new WeakMap<Store, Registry>()

@@ -1,4 +1,4 @@
-import { Entry } from '../../core/cells/entry.js'
+import type { Entry } from '../../core/cells/entry.js'
 import type { Store } from '../../core/cells/store.js'
 import { subscribeAll } from '../../core/features/events.js'
 import { post } from '../../core/features/tabs.js'

@@ -1,3 +1,6 @@
+// How the parts fit: a `PageList` decides when to load, and a `PageLoad` fetches the pages in order.
+// The `PageChain` holds the pages on show, with a `PageSlot` for each.
+
 import { computed, untracked, type ReadonlySignal } from '@preact/signals-core'
 import { storeOf } from '../../core/cells/store.js'
 import type { Query } from '../../core/query.js'

@@ -34,7 +34,7 @@ interface Loader {
   refresh(slot: PageSlot, replace: boolean | undefined): Promise<unknown> | undefined
 }
 
-/** The pages of one list, until the next `clear`, and what they show. It never fetches. */
+/** The pages of one list, and what they show. It never fetches, and `clear` ends it. */
 export class PageChain implements SlotHost {
   /** The cell of the list's first key. `loadPrevious` and `maxPages` may put another page first. */
   readonly first: KeyCell
@@ -175,7 +175,8 @@ export class PageChain implements SlotHost {
     // A page that failed is listed beyond the cap, and something else may yet give it a value.
     for (const slot of this.slots.value.slice(0, this.owner.options.maxPages)) {
       const page = slot.confirmed ?? slot.optimistic
-      // An edit, a failure or a spell unwatched brings a new answer on show before the rest catch up.
+      // A page's new answer normally waits for the later pages to be refetched. It shows early if it
+      // was edited, a load failed or nobody was watching, and its neighbours may then not fit it.
       const isEarly = slot.hasChanged && slot.confirmed !== slot.baseline
       if (!page || (isEarly && !this.follows(slot, keys, confirmed))) break
       keys.push(slot.entry.key)
@@ -184,8 +185,8 @@ export class PageChain implements SlotHost {
       if (slot.endsList) break
       if (isEarly && new Set(this.keysAfter(slot)).size > 1) break
     }
-    if (!isSame(pages, before.pages)) return { keys, confirmed, pages }
-    if (isSame(keys, before.keys) && isSame(confirmed, before.confirmed)) return before
+    if (!isSameList(pages, before.pages)) return { keys, confirmed, pages }
+    if (isSameList(keys, before.keys) && isSameList(confirmed, before.confirmed)) return before
     return { keys, confirmed, pages: before.pages }
   }
 
@@ -229,6 +230,6 @@ export class PageChain implements SlotHost {
   }
 }
 
-function isSame(a: readonly unknown[], b: readonly unknown[]): boolean {
+function isSameList(a: readonly unknown[], b: readonly unknown[]): boolean {
   return a.length === b.length && a.every((item, index) => Object.is(item, b[index]))
 }

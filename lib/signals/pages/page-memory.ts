@@ -2,7 +2,7 @@ import type { Entry } from '../../core/cells/entry.js'
 import { isExpired, type Data } from '../../core/cells/state.js'
 import { findEntry, lookup } from '../../core/cells/store.js'
 import { neighbour, type PageAddress, type PagesOptions } from './next-key.js'
-import { PageSlot } from './page-slot.js'
+import type { PageSlot } from './page-slot.js'
 
 /** The pages that the last list with some first key had. */
 interface Memory {
@@ -13,7 +13,7 @@ interface Memory {
 }
 
 /** A page that a new list starts with. */
-export interface RecalledPage {
+interface RecalledPage {
   readonly address: PageAddress
   readonly baseline: Data
 }

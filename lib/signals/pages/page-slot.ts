@@ -4,8 +4,9 @@ import type { Entry } from '../../core/cells/entry.js'
 import type { Box, Data, Request, State } from '../../core/cells/state.js'
 import { share } from '../../core/support/structural-sharing.js'
 import { guard } from '../../core/support/util.js'
+import { isSameValue } from '../same-value.js'
 import type { PageAddress } from './next-key.js'
-import { hasSameItems, isEqual, isSameAnswer } from './answers.js'
+import { hasSameItems, isEqual, isSameAnswer } from './compare-answers.js'
 
 /** What a page needs to know of its list. */
 export interface SlotHost {
@@ -164,8 +165,4 @@ export class PageSlot {
     }
     return { value: optimistic ? share(optimistic.value, value) : value }
   }
-}
-
-function isSameValue(a: Box | undefined, b: Box | undefined): boolean {
-  return a && b ? Object.is(a.value, b.value) : a === b
 }

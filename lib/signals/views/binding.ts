@@ -170,7 +170,8 @@ export class Binding implements View {
       this.initial = this.ruledOut = this.lastRequest = undefined
     }
     this.lastRequest = request ?? this.lastRequest
-    // `invalidate` copies the value that was ruled out, so only a load that has ended lifts the rule.
+    // A different `data` may be only the expired copy that `invalidate` makes of the same value. So
+    // the cache is shown again only once it is empty, or a load has ended well.
     if (data !== this.ruledOut && (!data || (!request && !failure))) this.ruledOut = undefined
 
     const shown = show(this, this.ruledOut ? { failure } : state, this.isWaiting(), this.lastShown)

@@ -6,6 +6,7 @@ import type { ConsumerOptions } from '../../core/options.js'
 import type { Query } from '../../core/query.js'
 import type { AnyKey } from '../../core/query-key.js'
 import { checkConsumerOptions } from '../../core/support/validate.js'
+import { isSameValue } from '../same-value.js'
 import { bindActions, type BindingActions } from './binding-actions.js'
 import { withDefinition } from './binding-options.js'
 import { follow, targetOf, type MaybeDisposable } from './follow.js'
@@ -58,10 +59,10 @@ export function followResource<T>(
   let last: Box | undefined
   const shown = computed(() => {
     const box = content.value ?? placeholder.value
-    return (last = box && last && Object.is(box.value, last.value) ? last : box)
+    return isSameValue(box, last) ? last : (last = box)
   })
 
-  /** Where the key has a value of its own, an update runs none of the computeds behind `shown`. */
+  /** A shortcut for speed: while the key has a value, this reads the cell and skips `shown`. */
   function value(): unknown {
     const source = target.value?.cell.source
     const own = source && visible(source.peek())

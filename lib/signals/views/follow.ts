@@ -19,7 +19,7 @@ export type MaybeDisposable = typeof Symbol extends { readonly dispose: infer Na
 /** The members of a resource or a list, but for disposal, which its component sees to. */
 export type Members<Source> = Omit<Source, 'dispose' | symbol>
 
-/** What a key stands for: its cell, or the list of pages it begins. It is the cell's consumer. */
+/** What is followed for one key: just its cell, or the list of pages that starts there. */
 export interface Target extends Consumer {
   /** The cell to query when the target becomes active. */
   readonly cell: KeyCell
@@ -40,7 +40,7 @@ export function targetOf<Options extends ConsumerOptions>(
 }
 
 /** What to follow. */
-export interface FollowOptions<Followed extends Target, Content> {
+interface FollowOptions<Followed extends Target, Content> {
   readonly store: Store
   /** The target of the current key, or none for a `null` key. */
   readonly target: ReadonlySignal<Followed | undefined>
@@ -51,7 +51,7 @@ export interface FollowOptions<Followed extends Target, Content> {
 }
 
 /** The part that resources and lists of pages have in common. */
-export interface Follower<Content> extends Pick<Lifetime, 'anchor' | 'field'> {
+interface Follower<Content> extends Pick<Lifetime, 'anchor' | 'field'> {
   /** The current key's content, or with `keepPrevious` the last key's while this one loads. */
   readonly content: ReadonlySignal<Content | undefined>
   /** The `placeholder`, while there is no content to show. */
@@ -66,7 +66,10 @@ export interface Follower<Content> extends Pick<Lifetime, 'anchor' | 'field'> {
 
 type TargetView<Followed> = View & { readonly target: Followed }
 
-/** Keeps the target of a changing key active for as long as it is watched. */
+/**
+ * Keeps the target of a changing key active for as long as it is watched. Resources and lists are
+ * built on this. Unlike a `Binding`, it outlives each key, and drops a value when the cache does.
+ */
 export function follow<Followed extends Target, Content>(
   given: FollowOptions<Followed, Content>,
 ): Follower<Content> {

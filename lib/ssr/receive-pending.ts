@@ -31,12 +31,12 @@ export function receivePending(
   let left = pending.length
 
   for (const { keyHash, promise } of pending) {
-    const settle = (queryAnswer: () => void): void => {
+    const settle = (storeAnswer: () => void): void => {
       if (--left === 0) changes.stop()
       // After `clear`, the answer may be a signed-out user's.
       if (inspectInstance(query).clears !== clears) return
       query.batch(() => {
-        guard(queryAnswer)
+        guard(storeAnswer)
         loads.end(keyHash)
       })
     }

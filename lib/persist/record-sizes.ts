@@ -5,7 +5,7 @@ export interface RecordSize {
   readonly key: string
   readonly size: number
   readonly updatedAt: number
-  /** Of two values from the same millisecond, the one that was stored later has the higher. */
+  /** Of two values from the same millisecond, the one stored later has the higher `order`. */
   readonly order: number
 }
 
@@ -50,14 +50,14 @@ export class Usage {
     this.byAge = []
   }
 
-  /** The oldest record, unless it is newer than `rival`. */
-  oldest(rival?: RecordSize): RecordSize | undefined {
+  /** The oldest record, unless it is newer than `incoming`. */
+  oldest(incoming?: RecordSize): RecordSize | undefined {
     while (this.records.size > 0) {
       if (this.byAge.length === 0) this.byAge = [...this.records.values()].sort(newestFirst)
       const { key, updatedAt } = this.byAge.at(-1)!
       const record = this.records.get(key)
       if (record?.updatedAt === updatedAt) {
-        return rival && newestFirst(record, rival) < 0 ? undefined : record
+        return incoming && newestFirst(record, incoming) < 0 ? undefined : record
       }
       this.byAge.pop()
     }

@@ -33,11 +33,11 @@ export function queueFlag(update: Update, tracked: Traced): void {
 }
 
 /** If `update` is still waiting for its transition, applies it now, with all the others. */
-export function hurry(update: Update): void {
+export function applyIfQueued(update: Update): void {
   if (values.has(update)) applyAll()
 }
 
-/** A subscriber that is woken by other subscribers runs after all of those. */
+/** Delivers once all resources have heard of the change: `wakeUp`'s subscriber runs after theirs. */
 function deliverAfterChange(tracked: Traced): void {
   changed.push(tracked)
   if (!wakeUp) {

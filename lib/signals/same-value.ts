@@ -1,0 +1,6 @@
+import type { Box } from '../core/cells/state.js'
+
+/** Whether both hold the very same value, or neither holds one. */
+export function isSameValue(a: Box | undefined, b: Box | undefined): boolean {
+  return a && b ? Object.is(a.value, b.value) : a === b
+}
