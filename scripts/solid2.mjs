@@ -1,26 +1,8 @@
 // Solid 2 for the checkout's tests and examples. Its renderer cannot be installed beside Solid 1.9,
 // so it lives in .cache/solid2 and is installed on first use.
-import { execSync } from 'node:child_process'
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { createRequire } from 'node:module'
-import { fileURLToPath } from 'node:url'
-
-const cache = fileURLToPath(new URL('../.cache/', import.meta.url))
-
-/** Installs `dependencies` in a folder of .cache/, unless they are there already. Returns the folder. */
-export function installInCache(name, dependencies, flags = '--ignore-scripts') {
-  const folder = `${cache}${name}/`
-  const manifest = JSON.stringify({ private: true, dependencies })
-  const installed = `${folder}node_modules/.installed.json`
-  if (existsSync(installed) && readFileSync(installed, 'utf8') === manifest) return folder
-  mkdirSync(folder, { recursive: true })
-  writeFileSync(`${folder}package.json`, manifest)
-  const command = `npm install --prefer-offline --no-audit --no-fund --loglevel=error ${flags}`
-  execSync(command, { cwd: folder, stdio: ['ignore', 'ignore', 'inherit'] })
-  writeFileSync(installed, manifest)
-  return folder
-}
+import { installInCache } from './other-versions.mjs'
 
 /** Installs the Solid that lib/solid2 is type-checked against, with its renderer and compiler. */
 export function installSolid2() {
