@@ -25,7 +25,8 @@ describe.each(['useTransition', 'useDeferredValue'])('50 slow readers under %s',
       await page.waitForSelector(`main[data-round="${index + 1}"]`)
       await page.waitForFunction(() => window.shown().every((text) => +text === window.cached()))
       // A write beside an urgent update of the parent is in that commit, and React then brings the
-      // memoised readers along before it gives way to anything else.
+      // memoised readers along before it gives way to anything else. They could be in that commit
+      // only if every write were urgent, as React does not tell whether such an update is waiting.
       const commits = await page.evaluate(() => window.commits.splice(0))
       const mixed = commits.filter((values) => values.length > 1)
       if (when === 'during' || flags === '&urgent') expect(mixed).toEqual([])
