@@ -193,6 +193,24 @@ it.each([
   expect([await last, vi.getTimerCount()]).toEqual([[version, version, version], 0])
 })
 
+it('replaces a request that was left to finish, once it has hung for ten seconds', async () => {
+  vi.useFakeTimers()
+  const answers = ['old', new Promise(() => {}), new Promise(() => {})]
+  const query = createQuery({
+    fetcher: async () => ({ items: [(await answers.shift()) ?? 'new'] }),
+  })
+  const list = createPages(query, '0', { next: () => null })
+  const { seen } = watch(() => itemsOf(list.pages.value))
+  const shownAfter = []
+  for (const wait of [1, 1, 9000, 1000]) {
+    await vi.advanceTimersByTimeAsync(wait)
+    void query.invalidate()
+    await vi.advanceTimersByTimeAsync(1)
+    shownAfter.push(...seen.at(-1))
+  }
+  expect(shownAfter).toEqual(['old', 'old', 'old', 'new'])
+})
+
 it('leaves an answer expired if it was invalidated on its way and the list has gone', async () => {
   const { server, query, first, stop } = await loaded('number')
   for (let times = 0; times < 3; times++) await Promise.race([query.invalidate(), flush()])

@@ -8,6 +8,11 @@ import { detach, supersede } from './request.js'
 
 const FIRST_SPARED_FOR = 10_000
 
+/** How long a request is left to finish, if the one that it replaces was left `before` that long. */
+export function nextSparedFor(before = 0): number {
+  return 2 * before || FIRST_SPARED_FOR
+}
+
 /**
  * Fetches in the background; with `replace`, in place of a request in flight. Returns the request's
  * promise, unless pending mutations put it off: an answer from the middle of them would be out of
@@ -62,7 +67,7 @@ export function resumeRevalidation(entry: Entry): void {
  */
 function markAsRefetch({ request }: Entry, replaced: Request | undefined): void {
   if (!request) return
-  request.sparedFor = replaced && (2 * (replaced.sparedFor ?? 0) || FIRST_SPARED_FOR)
+  request.sparedFor = replaced && nextSparedFor(replaced.sparedFor)
   // A fetcher that answers without a promise has read its source already.
   request.isCurrent ??= true
   soon(() => (request.isCurrent = false))

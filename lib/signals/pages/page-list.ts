@@ -7,6 +7,7 @@ import { lookup } from '../../core/cells/store.js'
 import { transact } from '../../core/cells/transaction.js'
 import { start } from '../../core/requests/fetch.js'
 import { detach, stop } from '../../core/requests/request.js'
+import { nextSparedFor } from '../../core/requests/revalidate.js'
 import { abortReason } from '../../core/support/abort.js'
 import { noop, rejectQuietly, soon, type Deferred } from '../../core/support/util.js'
 import { isOlder, readAt } from './compare-answers.js'
@@ -186,7 +187,7 @@ export class PageList {
     let load = this.load.peek()
 
     // If every invalidation restarted the load, a stream of them would keep it from ever ending.
-    if (isInvalidated && load?.hasStarted && load.mustFinish) {
+    if (isInvalidated && load?.mustFinish) {
       load.invalidatedFrom = Math.min(load.invalidatedFrom, from)
       const followUp = load.done.promise.catch(noop).then(() => this.load.peek()?.endedOrPaused())
       return Promise.race([followUp, load.paused.promise])
@@ -210,7 +211,7 @@ export class PageList {
       // One `invalidate` or focus event reaches the pages in any order, so wait to hear of them all.
       const begin = isInvalidated || from > 0 ? 'beginSoon' : 'begin'
       load = this[begin]('revalidate', from)
-      load.mustFinish ||= overtakes
+      if (overtakes) load.sparedFor = nextSparedFor(load.sparedFor)
     }
     return load!.endedOrPaused()
   }
@@ -278,7 +279,7 @@ export class PageList {
         for (const { entry } of slots.slice(index)) markInvalidated(entry)
         if (goesOn) {
           this.discardRequests(index)
-          this.beginSoon('revalidate', index).mustFinish = true
+          this.beginSoon('revalidate', index).sparedFor = load.sparedFor
         }
       } else if (goesOn && !failure) this.catchUp()
     })

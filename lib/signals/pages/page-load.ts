@@ -47,8 +47,8 @@ export class PageLoad {
   hasStarted = false
   /** Set when it ends, or when another load takes over. */
   isOver = false
-  /** It follows a load that an invalidation overtook, and is left to finish whatever comes. */
-  mustFinish: boolean
+  /** If it follows a load that an invalidation overtook: how long each of its requests is left to finish. */
+  sparedFor: number
   /** The earliest page invalidated while it was left to finish. */
   invalidatedFrom: number
 
@@ -64,11 +64,17 @@ export class PageLoad {
     this.count = Math.max(count, old?.count ?? 0)
     this.reasons = new Set(old?.reasons).add(reason)
     this.done = old?.done ?? defer()
-    this.mustFinish = old?.mustFinish ?? false
+    this.sparedFor = old?.sparedFor ?? 0
     this.invalidatedFrom = old?.invalidatedFrom ?? Infinity
     if (!old) return
     old.isOver = true
     void this.paused.promise.then(old.paused.resolve)
+  }
+
+  /** Whether an invalidation leaves it to finish. It does not if a request seems to hang. */
+  get mustFinish(): boolean {
+    const request = this.awaited.peek()?.entry.request
+    return this.hasStarted && (request ? Date.now() - request.startedAt : 0) < this.sparedFor
   }
 
   /** Whether it was asked for with any of these reasons. */
