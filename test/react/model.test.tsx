@@ -33,8 +33,11 @@ const hooks = [
 /** `a` and `b` are always written in one batch. Only the children of `s` suspend. */
 const KEYS = ['a', 'b', 'c', 's']
 
-function Child({ wait }) {
-  if (wait) use(wait)
+/** React warns of a component that has suspended and then ends without `use`. */
+const READY = Object.assign(Promise.resolve(), { status: 'fulfilled' })
+
+function Child({ wait = READY }) {
+  use(wait)
   return null
 }
 
