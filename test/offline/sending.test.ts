@@ -134,6 +134,15 @@ test('a refetch never hides a pending edit, and the one put off follows the last
   stop()
 })
 
+function thrownBy(bug) {
+  try {
+    bug()
+  } catch (error) {
+    return error
+  }
+  throw new Error(`${bug} did not throw`)
+}
+
 describe('failures', () => {
   test.each([
     ...[408, 429, 500, 503].map((status) => httpError(status)),
@@ -146,6 +155,21 @@ describe('failures', () => {
     Object.assign(new Error(''), { code: 'ECONNREFUSED' }),
     new DOMException('The operation timed out', 'TimeoutError'),
     new Error('Call failed', { cause: networkError() }),
+    // Any words will do for the TypeError of a fetch, and some browsers translate theirs.
+    new TypeError('cancelled'),
+    new TypeError('Error in input stream'),
+    new TypeError('La connexion réseau a été perdue.'),
+    new Error('Call failed', { cause: new TypeError('') }),
+    new Error('Call failed', { cause: httpError(503) }),
+    new DOMException('Stopped', 'AbortError'),
+    { message: 'TypeError: Failed to fetch' },
+    { message: 'Unknown Error', status: 0 },
+    // What axios throws for a signal that timed out, and for half an answer.
+    { name: 'CanceledError', message: 'canceled', code: 'ERR_CANCELED' },
+    { message: 'stream has been aborted', code: 'ERR_BAD_RESPONSE', response: { status: 200 } },
+    // What tRPC throws for its server's error, and for a gateway's page.
+    { name: 'TRPCClientError', data: { httpStatus: 500 } },
+    { name: 'TRPCClientError', meta: { response: { status: 502 } }, cause: new SyntaxError('<') },
   ])('%s is tried again without limit', async (error) => {
     const { tab } = await sending(['a'], { definition: { retry: 1 } })
     for (let round = 0; round < 12; round++) {
@@ -163,11 +187,24 @@ describe('failures', () => {
     new ReferenceError('socket is not defined'),
     new SchemaError('network', [{ message: 'offline' }]),
     new Error('No title'),
+    new Error('Upload failed'),
+    new Error('Network response was not ok'),
+    new Error('That connection already exists'),
+    { name: 'TRPCClientError', message: 'No such network', data: { httpStatus: 404 } },
+    ...[
+      () => JSON.stringify(1n),
+      () => Object.keys(null),
+      () => new URL('nowhere'),
+      () => new Request('nowhere'),
+      () => new Headers({ title: '日本' }),
+      () => new Request('https://example.com/', { body: 'text' }),
+    ].map(thrownBy),
     undefined,
   ])('%s fails the write, and the rest go on', async (error) => {
     const onError = vi.fn()
     const { browser, tab, promises } = await sending(['a', 'b'], { settings: { onError } })
     await tab.refuse(error)
+    expect(tab.failed()).toEqual(['a'])
     await expect(promises[0]).rejects.toBe(error)
     expect([tab.shown(), tab.pending(), tab.sent()]).toEqual([['b'], ['b'], ['a', 'b']])
     expect(tab.outbox.failed.value).toMatchObject([{ name: 'add', args: 'a', error }])
@@ -177,6 +214,22 @@ describe('failures', () => {
     browser.setOnline(true)
     await advance(600_000)
     expect([tab.failed(), tab.requests.length, browser.disk.size]).toEqual([['a'], 2, 1])
+  })
+
+  test('an error of any kind is tried again if the device went offline meanwhile', async () => {
+    const { browser, tab } = await sending(['a'])
+    browser.setOnline(false)
+    await tab.refuse(new Error('Oops'))
+    browser.setOnline(true)
+    await flush()
+    expect([tab.sent(), tab.failed()]).toEqual([['a', 'a'], []])
+  })
+
+  test('a 401 that a client has wrapped pauses the queue', async () => {
+    const { tab } = await sending(['a', 'b'])
+    await tab.refuse({ name: 'TRPCClientError', data: { httpStatus: 401 } })
+    await advance(600_000)
+    expect([tab.sent(), tab.failed(), tab.onError.mock.calls.length]).toEqual([['a'], [], 1])
   })
 
   test('a retry function can call an unknown error temporary', async () => {
