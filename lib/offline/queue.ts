@@ -9,11 +9,16 @@ import { rejectCaller, type Write } from './write.js'
 /** The most writes that an owner can have, pending and failed together. */
 export const MAX_WRITES = 20_000
 
+/** A hundred years, in milliseconds. */
+const FAR_AHEAD = 100 * 365 * 86_400_000
+
 /** The writes that this tab knows of, with their optimistic edits and their callers. It does no I/O. */
 export class Queue {
   readonly byId: Map<string, Write> = new Map()
   readonly pending: WriteList = new WriteList()
   readonly failed: WriteList = new WriteList()
+  /** Whether the stored writes have been read at least once. */
+  isLoaded = false
   /** Hears that a scope may have a write to send. */
   onChange: (scope: string | undefined) => void = noop
   /** The pending writes of each scope. Those with no scope make one more. */
@@ -44,9 +49,13 @@ export class Queue {
     for (const old of [...this.ended].slice(0, MAX_WRITES)) this.ended.delete(old)
   }
 
-  /** The `order` for a new write: after all that are known, even if the clock has been set back. */
+  /**
+   * The `order` for a new write: after all that are known, even if the clock has been set back.
+   * If the stored ones could not be read, it skips far ahead of any time that they may have.
+   */
   nextOrder(): number {
-    return (this.lastOrder = Math.max(Date.now() * 1000, this.lastOrder + 1))
+    const time = Date.now() + (this.isLoaded ? 0 : FAR_AHEAD)
+    return (this.lastOrder = Math.max(time * 1000, this.lastOrder + 1))
   }
 
   /** The pending write whose turn it is. */

@@ -67,7 +67,7 @@ export class Reader {
       .filter(({ id, isFailed }) => !listed.has(id) || (thorough && isFailed))
       .map(({ id }) => id)
     if (!(await this.readNow([...ids.filter((id) => !queue.byId.has(id)), ...doubted]))) return
-    this.isComplete = true
+    this.isComplete = queue.isLoaded = true
     this.failedScans = 0
     this.onScan()
   }

@@ -6,7 +6,7 @@ import { isFailure, type Failure } from './errors.js'
 /** What is stored of a write. These names are a stored format: see docs/reference/formats.md. */
 export interface WriteRecord {
   readonly format: 1
-  /** Writes are sent in rising order: the time in microseconds, or else one past the last write's. */
+  /** Writes are sent in rising order. It comes from `Queue.nextOrder`, and need not be a time. */
   readonly order: number
   readonly createdAt: number
   readonly name: string

@@ -84,12 +84,12 @@ test('a record that lands after its caller was told of a timeout is removed', as
   expect([browser.disk.size, tab.sent()]).toEqual([0, []])
 })
 
-test.each(['keys', 'getItem'])(
-  'while %s fails, no write overtakes the stored ones',
-  async (method) => {
+test.each(['keys', 'getItem'].flatMap((method) => [1, 0, -1e12].map((ms) => [method, ms])))(
+  'while %s fails, no write overtakes the stored ones (the clock moves by %d ms)',
+  async (method, ms) => {
     const browser = createBrowser()
     await leaveWrites(browser, ['a'])
-    await advance(1)
+    vi.setSystemTime(Date.now() + ms)
     const setUp = (tab) => (tab.beforeStorage = failing(method, new Error('Busy')))
     const tab = await loadTab(browser, { setUp })
     tab.add('b')
@@ -98,6 +98,13 @@ test.each(['keys', 'getItem'])(
     tab.beforeStorage = undefined
     await advance(2000)
     expect([tab.sent(), tab.shown()]).toEqual([['a'], ['a', 'b']])
+    tab.add('c')
+    await flush()
+    tab.close()
+    const next = await loadTab(browser)
+    next.add('d')
+    await flush()
+    expect(next.pending()).toEqual(['a', 'b', 'c', 'd'])
   },
 )
 
