@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { flush } from '../support/async.ts'
 import { isLong } from '../support/long.ts'
-import { createBrowser, leaveWrites, loadTab, openTab, useFakeClock } from './support.ts'
+import { advance, createBrowser, leaveWrites, loadTab, openTab, useFakeClock } from './support.ts'
 
 useFakeClock()
 
@@ -51,8 +51,55 @@ test.each([false, true])(
   },
 )
 
+/** A tab that has loaded a long queue. Each write counts as guessed, until `confirm` counts it as saved. */
+async function loadCounter(length, definition) {
+  const browser = createBrowser({ hasChannels: false })
+  const work = { updaters: 0 }
+  const guess = (old) => (work.updaters++, { ...old, guessed: old.guessed + 1 })
+  const save = ({ guessed, saved }) => ({ guessed: guessed - 1, saved: saved + 1 })
+  const options = {
+    list: { guessed: 0, saved: 0 },
+    definition: {
+      optimistic: (edit) => edit('list', guess),
+      confirm: (edit) => edit('list', save),
+      ...definition,
+    },
+  }
+  await leaveWrites(browser, numbers(length), options)
+  work.updaters = 0
+  return { tab: await loadTab(browser, options), work }
+}
+
+test.each([
+  ['one queue', undefined],
+  ['scopes that overtake each other', (number) => String(number % 7 === 0)],
+])(
+  'draining is linear when confirm changes the value: %s',
+  { timeout: 300_000 },
+  async (_, scope) => {
+    const length = isLong ? 10_000 : 600
+    const { tab, work } = await loadCounter(length, { send: () => {}, scope })
+    expect(tab.shown()).toEqual({ guessed: 0, saved: length })
+    // Each of the last 200 runs the updaters of those behind it.
+    expect(work.updaters).toBeLessThan(12 * length + 200 ** 2 / 2)
+  },
+)
+
+test('behind a long queue a result shows within a second, and a failure at once', async () => {
+  const { tab } = await loadCounter(204)
+  await tab.answer()
+  await advance(1000)
+  expect(tab.shown()).toEqual({ guessed: 203, saved: 1 })
+  await tab.answer()
+  await tab.refuse(new Error('No'))
+  expect(tab.shown()).toEqual({ guessed: 201, saved: 2 })
+  await tab.answer()
+  expect(tab.shown()).toEqual({ guessed: 200, saved: 3 })
+})
+
 test.runIf(isLong)(
   'a write past 20,000 is refused, before ready too, until there is room',
+  { timeout: 300_000 },
   async () => {
     const browser = createBrowser({ hasChannels: false })
     const options = { definition: { optimistic: undefined } }

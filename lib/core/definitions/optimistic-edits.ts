@@ -159,9 +159,13 @@ export class OptimisticEdits {
   }
 
   private attach(entry: Entry, call: EditingCall, edits: readonly Edit[]): void {
-    if (!this.byEntry.has(entry)) this.byEntry.set(entry, new KeyEdits())
+    if (!this.byEntry.has(entry)) this.byEntry.set(entry, new KeyEdits(() => this.reapply(entry)))
     this.byEntry.get(entry)!.add(call, edits)
     call.entries.add(entry)
+  }
+
+  private reapply(entry: Entry): void {
+    if (this.byEntry.has(entry)) transact(this.store, () => commit(entry, entry.state))
   }
 
   private unlist(call: EditingCall): void {
