@@ -1,3 +1,6 @@
+// A call joins the `Queue` (queue/), which shows its edits. The `Writer` stores its record, and the
+// `Reader` finds those of other tabs and earlier visits (storage/). The `Sender` sends them in order
+// (sending/). Each tab tells the others what it has done (tabs/).
 import type { ReadonlySignal } from '@preact/signals-core'
 import { mutationsOf, type MutationHandle, type OutboxEntry } from '../core/extension.js'
 import type { Query } from '../core/index.js'
@@ -5,17 +8,17 @@ import { unwatchEnvironment, watchEnvironment } from '../core/support/environmen
 import { insist } from '../core/support/refuse.js'
 import { isString, isStrings } from '../core/support/validate.js'
 import { abortError } from './errors.js'
-import { followTabs } from './follow-tabs.js'
+import { followTabs } from './tabs/follow-tabs.js'
 import { settingsOf, type OutboxOptions } from './options.js'
 import type { Parts } from './parts.js'
-import { Queue } from './queue.js'
-import { Reader } from './reader.js'
-import { RecordStorage } from './record-storage.js'
-import { Sender } from './sender.js'
-import { TabChannel } from './tab-channel.js'
-import { Tasks } from './tasks.js'
-import { rejectCaller } from './write.js'
-import { Writer } from './writer.js'
+import { Queue } from './queue/queue.js'
+import { Reader } from './storage/reader.js'
+import { RecordStorage } from './storage/record-storage.js'
+import { Sender } from './sending/sender.js'
+import { TabChannel } from './tabs/tab-channel.js'
+import { Tasks } from './storage/tasks.js'
+import { rejectCaller } from './queue/write.js'
+import { Writer } from './storage/writer.js'
 
 /** A running `createOutbox`. Its promises never reject: failures go to `onError`. */
 export interface Outbox {

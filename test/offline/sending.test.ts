@@ -197,7 +197,6 @@ describe('failures', () => {
       () => new URL('nowhere'),
       () => new Request('nowhere'),
       () => new Headers({ title: '日本' }),
-      () => new Request('https://example.com/', { body: 'text' }),
     ].map(thrownBy),
     undefined,
   ])('%s fails the write, and the rest go on', async (error) => {

@@ -1,8 +1,8 @@
-import type { Box, MutationCall, MutationHandle } from '../core/extension.js'
-import type { Query } from '../core/index.js'
-import { abortWith } from '../core/support/abort.js'
-import { guard, noop } from '../core/support/util.js'
-import type { Settings } from './options.js'
+import type { Box, MutationCall, MutationHandle } from '../../core/extension.js'
+import type { Query } from '../../core/index.js'
+import { abortWith } from '../../core/support/abort.js'
+import { guard, noop } from '../../core/support/util.js'
+import type { Settings } from '../options.js'
 import { WriteList } from './write-list.js'
 import { rejectCaller, type Write } from './write.js'
 

@@ -1,9 +1,9 @@
-import type { AnyMutation } from '../core/extension.js'
-import { isOffline } from '../core/support/environment.js'
-import { retryDelayFor } from '../core/support/retry-delay.js'
-import { guard, isFunction } from '../core/support/util.js'
-import { isString } from '../core/support/validate.js'
-import { causesOf, errorStatusOf } from './errors.js'
+import type { AnyMutation } from '../../core/extension.js'
+import { isOffline } from '../../core/support/environment.js'
+import { retryDelayFor } from '../../core/support/retry-delay.js'
+import { guard, isFunction } from '../../core/support/util.js'
+import { isString } from '../../core/support/validate.js'
+import { causesOf, errorStatusOf } from '../errors.js'
 
 /** The longest wait between two attempts, whatever `Retry-After` asks for. */
 const LONGEST_DELAY = 300_000

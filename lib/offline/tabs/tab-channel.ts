@@ -1,8 +1,8 @@
-import type { Box } from '../core/extension.js'
-import type { Query } from '../core/index.js'
-import { guard, noop } from '../core/support/util.js'
-import { isString, isStrings } from '../core/support/validate.js'
-import { isFailure, type Failure } from './errors.js'
+import type { Box } from '../../core/extension.js'
+import type { Query } from '../../core/index.js'
+import { guard, noop } from '../../core/support/util.js'
+import { isString, isStrings } from '../../core/support/validate.js'
+import { isFailure, type Failure } from '../errors.js'
 
 /** What one tab's outbox tells the others. These names are a stored format: see docs/reference/formats.md. */
 export type TabMessage =

@@ -1,7 +1,7 @@
-import type { Box } from '../core/extension.js'
-import { noop } from '../core/support/util.js'
-import { PrefixedStorage } from '../persist/storage.js'
-import type { Settings } from './options.js'
+import type { Box } from '../../core/extension.js'
+import { noop } from '../../core/support/util.js'
+import { PrefixedStorage } from '../../persist/storage.js'
+import type { Settings } from '../options.js'
 import type { WriteRecord } from './record.js'
 
 /** One owner's records, by id. Its promises never reject, and its failures go to `onError`. */

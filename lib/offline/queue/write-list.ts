@@ -1,5 +1,5 @@
 import { computed, signal, type ReadonlySignal } from '@preact/signals-core'
-import type { OutboxEntry } from '../core/extension.js'
+import type { OutboxEntry } from '../../core/extension.js'
 import type { Write } from './write.js'
 
 /** The order of sending, which is the same in every tab. Writes with no `order` yet stay as they came. */

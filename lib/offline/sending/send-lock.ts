@@ -1,4 +1,4 @@
-import { defer, type Deferred } from '../core/support/util.js'
+import { defer, type Deferred } from '../../core/support/util.js'
 
 /** One request for the lock, from asking to letting go. */
 interface Claim {

@@ -1,6 +1,6 @@
-import { noop } from '../core/support/util.js'
-import type { Parts } from './parts.js'
-import { openWrite, unsendableWrite, type Write } from './write.js'
+import { noop } from '../../core/support/util.js'
+import type { Parts } from '../parts.js'
+import { openWrite, unsendableWrite, type Write } from '../queue/write.js'
 
 /**
  * How long storage and messages may disagree. They are not ordered with each other, and one tab may

@@ -1,7 +1,7 @@
-import { encodeValue, reviveValue, type ParsedValue } from '../core/support/codec.js'
-import { refuse } from '../core/support/refuse.js'
-import { isString } from '../core/support/validate.js'
-import { isFailure, type Failure } from './errors.js'
+import { encodeValue, reviveValue, type ParsedValue } from '../../core/support/codec.js'
+import { refuse } from '../../core/support/refuse.js'
+import { isString } from '../../core/support/validate.js'
+import { isFailure, type Failure } from '../errors.js'
 
 /** What is stored of a write. These names are a stored format: see docs/reference/formats.md. */
 export interface WriteRecord {

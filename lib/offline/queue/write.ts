@@ -1,8 +1,13 @@
-import type { AnyMutation, MutationCall, MutationHandle, OutboxEntry } from '../core/extension.js'
-import { rejectQuietly, type Deferred, type Timer } from '../core/support/util.js'
-import { errorOf } from './errors.js'
-import type { Settings } from './options.js'
-import { argsOf, parseRecord, type WriteRecord } from './record.js'
+import type {
+  AnyMutation,
+  MutationCall,
+  MutationHandle,
+  OutboxEntry,
+} from '../../core/extension.js'
+import { rejectQuietly, type Deferred, type Timer } from '../../core/support/util.js'
+import { errorOf } from '../errors.js'
+import type { Settings } from '../options.js'
+import { argsOf, parseRecord, type WriteRecord } from '../storage/record.js'
 
 /** What this tab knows of one write. */
 export interface Write {

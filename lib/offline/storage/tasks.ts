@@ -1,4 +1,4 @@
-import { backgroundTimer, guard, type Timer } from '../core/support/util.js'
+import { backgroundTimer, guard, type Timer } from '../../core/support/util.js'
 
 /**
  * Runs an outbox's work on storage one task at a time. So records land in the order of their calls,

@@ -1,14 +1,14 @@
 import { signal, type Signal } from '@preact/signals-core'
-import { abortable } from '../core/support/abort.js'
-import { isOffline } from '../core/support/environment.js'
-import { noop, soon } from '../core/support/util.js'
-import { failureOf } from './errors.js'
-import type { Parts } from './parts.js'
-import { LAG, type Reader } from './reader.js'
+import { abortable } from '../../core/support/abort.js'
+import { isOffline } from '../../core/support/environment.js'
+import { noop, soon } from '../../core/support/util.js'
+import { failureOf } from '../errors.js'
+import type { Parts } from '../parts.js'
+import { LAG, type Reader } from '../storage/reader.js'
 import { SendLock } from './send-lock.js'
 import { verdictOn } from './verdict.js'
-import type { Write } from './write.js'
-import type { Writer } from './writer.js'
+import type { Write } from '../queue/write.js'
+import type { Writer } from '../storage/writer.js'
 
 /** How many scopes may have a request under way together. */
 const MAX_REQUESTS = 16

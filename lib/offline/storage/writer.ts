@@ -1,11 +1,11 @@
-import type { AnyMutation } from '../core/extension.js'
-import { cloneable } from '../core/support/cloning.js'
-import { defer } from '../core/support/util.js'
-import { abortError, failureOf } from './errors.js'
-import type { Parts } from './parts.js'
-import { MAX_WRITES } from './queue.js'
+import type { AnyMutation } from '../../core/extension.js'
+import { cloneable } from '../../core/support/cloning.js'
+import { defer } from '../../core/support/util.js'
+import { abortError, failureOf } from '../errors.js'
+import type { Parts } from '../parts.js'
+import { MAX_WRITES } from '../queue/queue.js'
 import { argsOf, encodeArgs, type WriteRecord } from './record.js'
-import { createWrite, rejectCaller, type Write } from './write.js'
+import { createWrite, rejectCaller, type Write } from '../queue/write.js'
 
 function outboxIsFull(): Error {
   return new RangeError(

@@ -1,10 +1,10 @@
-import { errorOf } from './errors.js'
-import type { Parts } from './parts.js'
-import { LAG, type Reader } from './reader.js'
-import type { Sender } from './sender.js'
+import { errorOf } from '../errors.js'
+import type { Parts } from '../parts.js'
+import { LAG, type Reader } from '../storage/reader.js'
+import type { Sender } from '../sending/sender.js'
 import type { TabMessage } from './tab-channel.js'
-import { openWrite } from './write.js'
-import type { Writer } from './writer.js'
+import { openWrite } from '../queue/write.js'
+import type { Writer } from '../storage/writer.js'
 
 /** Applies what the same owner's outbox does in other tabs. */
 export function followTabs(parts: Parts, reader: Reader, writer: Writer, sender: Sender): void {
