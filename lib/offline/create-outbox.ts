@@ -39,6 +39,9 @@ export interface Outbox {
 /** When the last outbox of each instance will have finished with storage. */
 const lastStopped = /* @__PURE__ */ new WeakMap<MutationHandle, Promise<void>>()
 
+/** What stops the last outbox of each instance from hearing of `clear`. */
+const lastHearing = /* @__PURE__ */ new WeakMap<MutationHandle, () => void>()
+
 /** Stores the calls of some mutations before they are sent, and sends them in order when it can. */
 export function createOutbox(query: Query, options: OutboxOptions): Outbox {
   const core = mutationsOf(query)
@@ -84,11 +87,15 @@ export function createOutbox(query: Query, options: OutboxOptions): Outbox {
     }
   })
 
+  // This outlasts `stop`, which an app may call first: the other tabs must still hear of the sign-out.
   const stopHearing = core.onClear((isOwn) => {
+    stopHearing()
     if (isOwn) tabs.post({ type: 'cleared' })
     stop()
     return lastStopped.get(core)
   })
+  lastHearing.get(core)?.()
+  lastHearing.set(core, stopHearing)
 
   async function retry(id?: string): Promise<void> {
     if (tasks.isStopped) return
@@ -107,7 +114,6 @@ export function createOutbox(query: Query, options: OutboxOptions): Outbox {
     if (tasks.isStopped) return
     tasks.stop()
     stopRouting()
-    stopHearing()
     unwatchEnvironment(environment)
     const writes = [...queue.pending.all(), ...queue.failed.all()]
     // This waits for the records that are on their way, so that a caller hears if one was not stored.

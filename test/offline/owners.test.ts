@@ -112,6 +112,31 @@ test.each([true, false])(
   },
 )
 
+test('clear() pauses the other tabs when stop() came first, too', async () => {
+  const browser = createBrowser()
+  const [one, two] = [await loadTab(browser), await loadTab(browser)]
+  browser.setOnline(false)
+  two.add('a')
+  one.outbox.stop()
+  await flush()
+  await one.query.clear()
+  await one.start('bob').ready
+  browser.setOnline(true)
+  await advance(600_000)
+  expect([two.sent(), two.pending(), browser.openChannels()]).toEqual([[], ['a'], 2])
+})
+
+test('clear() is no sign-out of an owner whose outbox has been replaced', async () => {
+  const browser = createBrowser()
+  const [one, two] = [await loadTab(browser), await loadTab(browser)]
+  one.outbox.stop()
+  one.start('bob')
+  await one.query.clear()
+  two.add('a')
+  await flush()
+  expect(two.sent()).toEqual(['a'])
+})
+
 test('a tab that hears of a clear() late does not pause the owner who has come back', async () => {
   const browser = createBrowser()
   const [one] = [await loadTab(browser, { syncs: true }), await loadTab(browser, { syncs: true })]

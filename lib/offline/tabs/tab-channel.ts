@@ -45,6 +45,7 @@ export class TabChannel {
   private readonly channel: BroadcastChannel | undefined
   /** The channel on which the instance syncs its cache, if it does. */
   private cacheChannel: BroadcastChannel | undefined
+  private isClosed = false
 
   constructor(query: Query, name: string) {
     this.query = query
@@ -68,6 +69,11 @@ export class TabChannel {
    *     receiver   stores the edit     takes the sender's value, which is the same
    */
   post(message: TabMessage): void {
+    if (this.isClosed) {
+      const reopened = new TabChannel(this.query, this.name)
+      reopened.post(message)
+      return reopened.close()
+    }
     const cacheChannel = message.type === 'sent' ? this.query.broadcast() : undefined
     for (const channel of [cacheChannel, this.channel]) {
       try {
@@ -78,7 +84,9 @@ export class TabChannel {
     }
   }
 
+  /** Stops listening. A later message is posted on a channel that is opened just for it. */
   close(): void {
+    this.isClosed = true
     this.follow(undefined)
     this.channel?.removeEventListener('message', this.receive)
     this.channel?.close()
