@@ -167,9 +167,10 @@ describe('failures', () => {
     // What axios throws for a signal that timed out, and for half an answer.
     { name: 'CanceledError', message: 'canceled', code: 'ERR_CANCELED' },
     { message: 'stream has been aborted', code: 'ERR_BAD_RESPONSE', response: { status: 200 } },
-    // What tRPC throws for its server's error, and for a gateway's page.
+    // What tRPC throws for its server's error, and for a gateway's JSON and HTML.
     { name: 'TRPCClientError', data: { httpStatus: 500 } },
-    { name: 'TRPCClientError', meta: { response: { status: 502 } }, cause: new SyntaxError('<') },
+    { name: 'TRPCClientError', meta: { response: { status: 502 } } },
+    { name: 'TRPCClientError', cause: new SyntaxError('Unexpected token') },
   ])('%s is tried again without limit', async (error) => {
     const { tab } = await sending(['a'], { definition: { retry: 1 } })
     for (let round = 0; round < 12; round++) {

@@ -31,7 +31,9 @@ const BUG_TEXT = [
 
 /** Whether an error with no status, or one that it wraps, means that the request got no answer. */
 function isNetworkError(error: unknown): boolean {
-  for (const { name, message, code, status } of causesOf(error)) {
+  for (const { name, message, code, status, cause } of causesOf(error)) {
+    // tRPC drops the status of a page that is not its server's, such as a gateway's 502.
+    if (name === 'TRPCClientError' && Object(cause).name === 'SyntaxError') return true
     const text = [name, message, code].filter(isString).join(' ')
     if (BUG_TEXT.some((pattern) => pattern.test(text))) return false
     // An XMLHttpRequest with no answer has the status 0.
