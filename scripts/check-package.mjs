@@ -26,9 +26,7 @@ function useFrom(name, source) {
     for (const format of ['import', 'require']) run(app, process.execPath, script, format)
   }
 
-  // Peers only by name, or npm would fetch React for use-sync-external-store.
-  const install = (...specs) =>
-    run(app, 'npm', 'install', '--loglevel=error', '--legacy-peer-deps', ...specs)
+  const install = (...specs) => run(app, 'npm', 'install', '--loglevel=error', ...specs)
 
   // No framework is installed yet, so these entry points cannot be importing one.
   install(source, ...pinned('@preact/signals-core'))

@@ -1,6 +1,6 @@
+import { STATUSES, type CacheReader, type Status } from './cache-reader.js'
 import { button, h, setAttribute, setText } from './dom.js'
 import { clip, count, keyText, relative } from './format.js'
-import { STATUSES, type Status, type CacheReader } from './cache-reader.js'
 import { Group, KeyGroups } from './key-groups.js'
 import { WindowedList } from './windowed-list.js'
 

@@ -1,6 +1,6 @@
 import { setAttribute } from './dom.js'
 import { count } from './format.js'
-import { Placeholder, partsOf, preview, type Part } from './inspect.js'
+import { partsOf, Placeholder, preview, type Part } from './inspect.js'
 import { WindowedList } from './windowed-list.js'
 
 /** How many parts of a value show at first. Each "more" doubles it. */

@@ -9,7 +9,7 @@ import {
 } from '../react/components/query-provider.js'
 import { Sender } from '../ssr/sender.js'
 import { scriptSource } from '../ssr/stream-format.js'
-import { QUEUE, queryInBrowser } from './browser-query.js'
+import { queryInBrowser, QUEUE } from './browser-query.js'
 import { useServerInsertedHTML } from './navigation.js'
 
 /** The props that an instance has no use for. They go to React's provider; all others are settings. */

@@ -4,13 +4,13 @@
 
 import { attach, checkQuery } from '../core/extension.js'
 import type { Query } from '../core/index.js'
-import { RecordIndex } from './record-index.js'
-import { trackChanges } from './track-changes.js'
-import { policyOf, type PersistOptions } from './options.js'
 import { flushOnHide } from './flush-on-hide.js'
+import { policyOf, type PersistOptions } from './options.js'
 import { Quota } from './quota.js'
 import { Reader } from './reader.js'
+import { RecordIndex } from './record-index.js'
 import { PrefixedStorage } from './storage.js'
+import { trackChanges } from './track-changes.js'
 import { Writer } from './writer.js'
 
 /** A running `persist`. Its promises never reject: failures go to `onError`. */

@@ -1,9 +1,9 @@
 import { isString } from '../core/support/validate.js'
 import { namedError } from './named-error.js'
 import type { Policy } from './options.js'
+import { Usage, type RecordSize } from './record-sizes.js'
 import { RefusedWrites } from './refused-writes.js'
 import type { PrefixedStorage } from './storage.js'
-import { Usage, type RecordSize } from './record-sizes.js'
 import { WriteQueue } from './write-queue.js'
 
 /** Browsers give an origin's Web Storage about five million characters, and we leave the app half. */

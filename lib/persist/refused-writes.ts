@@ -1,6 +1,6 @@
 import { isString } from '../core/support/validate.js'
-import type { PrefixedStorage } from './storage.js'
 import type { RecordSize, Usage } from './record-sizes.js'
+import type { PrefixedStorage } from './storage.js'
 import type { Refusal, WriteQueue } from './write-queue.js'
 
 /** What the retries need from the `Quota` that owns them. */

@@ -1,8 +1,8 @@
 import { attach, identityOf, inspect, knownKeys, type RequestHandle } from '../core/extension.js'
 import type { Query } from '../core/index.js'
 import { guard } from '../core/support/util.js'
-import type { RecordIndex } from './record-index.js'
 import type { Reader } from './reader.js'
+import type { RecordIndex } from './record-index.js'
 import type { Writer } from './writer.js'
 
 /** Passes what happens in the cache on to storage, until the returned function is called. */

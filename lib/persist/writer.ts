@@ -1,9 +1,9 @@
 import type { Snapshot } from '../core/extension.js'
 import { defer, type Timer } from '../core/support/util.js'
-import type { RecordIndex } from './record-index.js'
 import type { Policy } from './options.js'
 import type { Quota } from './quota.js'
 import { encode, isTooOld } from './record.js'
+import type { RecordIndex } from './record-index.js'
 import type { PrefixedStorage } from './storage.js'
 
 /** How long the first change waits for others to go with it. */

@@ -2,6 +2,7 @@ import { createContext, h, type ComponentChildren } from 'preact'
 import { useContext, useLayoutEffect, useRef } from 'preact/hooks'
 import { createQuery } from '../core/create-query.js'
 import type { Query } from '../core/query.js'
+import { haveSameFields } from '../signals/same-value.js'
 import {
   checkDefaults,
   resolveOptions,
@@ -18,10 +19,6 @@ export interface QueryProviderProps extends BindingOptions {
 }
 
 const Context = /* @__PURE__ */ createContext<BindingOptions | undefined>(undefined)
-
-function haveSameFields(a: object, b: object): boolean {
-  return (Object.keys({ ...a, ...b }) as never[]).every((name) => Object.is(a[name], b[name]))
-}
 
 /** Gives the hooks below an instance, its own if none is given, and syncs it with other tabs. */
 export function QueryProvider({

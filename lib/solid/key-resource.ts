@@ -10,8 +10,8 @@ import {
 } from 'solid-js'
 import { defer, guard, isFunction, noop, type Deferred } from '../core/support/util.js'
 import { isSameResult, type Binding, type Result } from '../signals/views/binding.js'
-import type { Settings } from './query-provider.js'
 import { trace } from './internals.js'
+import type { Settings } from './query-provider.js'
 import { applyIfQueued, queueFlag, queueValue } from './update-queue.js'
 
 /** A Solid resource for one key. */

@@ -3,11 +3,11 @@ import type { Query } from '../core/index.js'
 import { refuse } from '../core/support/refuse.js'
 import { isFunction } from '../core/support/util.js'
 import { checkOptions } from '../core/support/validate.js'
-import { Injector } from './script-injector.js'
 import { pipeNode, type NodeWritable, type Pipeable } from './pipe-node.js'
 import { pipeWeb } from './pipe-web.js'
-import { scriptWriter } from './stream-format.js'
+import { Injector } from './script-injector.js'
 import { Sender, type SenderOptions } from './sender.js'
+import { scriptWriter } from './stream-format.js'
 
 /** The options of `dehydrateStream`. */
 export interface DehydrateStreamOptions extends SenderOptions {

@@ -43,7 +43,8 @@ class Retry extends Component {
 }
 
 const record = defineQuery('record', {
-  fetchMany: async (ids, { signal }) => (await fetch(`/api/records?${ids.join()}`, { signal })).json(),
+  fetchMany: async (ids, { signal }) =>
+    (await fetch(`/api/records?${ids.join()}`, { signal })).json(),
 })
 const Record = ({ id }) => <li>{useQuery(record(id)).data}</li>
 

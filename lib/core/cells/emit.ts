@@ -1,5 +1,5 @@
 import { untracked } from '@preact/signals-core'
-import type { QueryEvent, GlobalListener } from '../features/events.js'
+import type { GlobalListener, QueryEvent } from '../features/events.js'
 import type { FailureSource } from '../options.js'
 import { callEach } from '../support/util.js'
 import type { Store } from './store.js'

@@ -1,5 +1,5 @@
-import type { KeyCell } from './cell.js'
 import type { Options } from '../options.js'
+import type { KeyCell } from './cell.js'
 import { EMPTY, type Data, type Request, type State } from './state.js'
 import type { Store } from './store.js'
 

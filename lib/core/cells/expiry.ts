@@ -1,7 +1,7 @@
+import { backgroundTimer } from '../support/util.js'
 import { NEVER } from './state.js'
 import type { Store } from './store.js'
 import { transact } from './transaction.js'
-import { backgroundTimer } from '../support/util.js'
 
 /** Timers stand still while a computer sleeps, so a long wait looks at the wall clock this often. */
 const LONGEST_WAIT = 60_000

@@ -1,5 +1,5 @@
 import { untracked } from '@preact/signals-core'
-import type { SubscribeListener, GlobalListener } from '../features/events.js'
+import type { GlobalListener, SubscribeListener } from '../features/events.js'
 import type { Cache, ItemsCacheItem } from '../features/injected-caches.js'
 import type { TabClock } from '../features/tab-clock.js'
 import type { Configuration, ExpirationOptionFunction, FetcherFunction } from '../options.js'

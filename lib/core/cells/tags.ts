@@ -1,7 +1,7 @@
-import type { Entry } from './entry.js'
 import type { HydrateOptions } from '../options.js'
 import { guard, isFunction } from '../support/util.js'
 import { invalid, isStrings } from '../support/validate.js'
+import type { Entry } from './entry.js'
 
 /** What a `tags` option gives for a value. */
 export function tagsFor(

@@ -2,11 +2,11 @@ import { readerOf } from '../../core/support/read-body.js'
 import { noop } from '../../core/support/util.js'
 import { discard } from '../fetcher/body.js'
 import { isAddressable, urlOf, type EndpointOptions } from '../fetcher/endpoint.js'
-import { createEventParser, type Block } from './event-parser.js'
 import { failureOf } from '../fetcher/failure.js'
 import { freshnessOf } from '../fetcher/freshness.js'
 import { mediaTypeOf } from '../fetcher/media-type.js'
 import { send } from '../fetcher/send.js'
+import { createEventParser, type Block } from './event-parser.js'
 import type { Ending, Listener, Source } from './source.js'
 
 /** The options of `live` that apply to server-sent events. */

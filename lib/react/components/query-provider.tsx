@@ -1,11 +1,11 @@
 import { useEffect, useState, type ReactNode } from 'react'
 import { storeOf } from '../../core/cells/store.js'
 import { noop } from '../../core/support/util.js'
-import { invalid, isBoolean, isString } from '../../core/support/validate.js'
+import { haveSameFields } from '../../signals/same-value.js'
+import { channelName, syncTabs } from '../../signals/views/sync-tabs.js'
 import { checkHookOptions, Context, type ContextValue } from '../context.js'
 import { useActProbe } from '../internal/act-probe.js'
 import { warnIfShared } from './shared-instance-warning.js'
-import { syncTabs } from '../../signals/views/sync-tabs.js'
 import { useOwnQuery } from './use-own-query.js'
 
 declare const process: { env: { NODE_ENV?: string } }
@@ -24,19 +24,10 @@ export interface QueryProviderProps extends ContextValue {
   readonly children?: ReactNode
 }
 
-function sameFields(a: object, b: object): boolean {
-  const fields = { ...a, ...b }
-  return (Object.keys(fields) as never[]).every((name) => Object.is(a[name], b[name]))
-}
-
 /** Gives the hooks below an instance, its own if none is given, and syncs it with other tabs. */
-export function QueryProvider({
-  broadcast = true,
-  children,
-  ...options
-}: QueryProviderProps): ReactNode {
+export function QueryProvider({ broadcast, children, ...options }: QueryProviderProps): ReactNode {
   checkHookOptions(options)
-  if (!isString(broadcast) && !isBoolean(broadcast)) invalid('channel', broadcast)
+  const channel = channelName(broadcast)
   const query = useOwnQuery(options.query)
   useInDevelopment(storeOf(query))
   try {
@@ -48,13 +39,9 @@ export function QueryProvider({
   // A new context value renders every hook below, so it changes only when a field does.
   const next = { ...options, query }
   const [value, setValue] = useState(next)
-  if (!sameFields(value, next)) setValue(next)
+  if (!haveSameFields(value, next)) setValue(next)
 
-  useEffect(() => {
-    return broadcast === false
-      ? undefined
-      : syncTabs(query, isString(broadcast) ? broadcast : 'query')
-  }, [query, broadcast])
+  useEffect(() => (channel === undefined ? undefined : syncTabs(query, channel)), [query, channel])
 
   return <Context value={value}>{children}</Context>
 }

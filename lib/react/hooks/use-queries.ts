@@ -1,9 +1,9 @@
 import { useLayoutEffect, useRef } from 'react'
-import type { AnyKey, KeyLike } from '../../core/query-key.js'
 import type { ValuesOf } from '../../core/query.js'
+import type { AnyKey, KeyLike } from '../../core/query-key.js'
 import { useSubscribers } from '../internal/use-subscribers.js'
-import { stateOf, type QueryState } from './use-query-state.js'
 import type { ResourceOptions } from './use-query.js'
+import { stateOf, type QueryState } from './use-query-state.js'
 
 /** A list has no previous key to keep the data of. */
 type ListOptions<T> = Omit<ResourceOptions<T>, 'keepPrevious'>

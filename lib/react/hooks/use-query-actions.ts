@@ -1,7 +1,7 @@
 import { useMemo } from 'react'
+import { storeOf } from '../../core/cells/store.js'
 import type { Options } from '../../core/options.js'
 import type { KeyLike } from '../../core/query-key.js'
-import { storeOf } from '../../core/cells/store.js'
 import { keyOf } from '../../core/support/validate.js'
 import { createActions, type QueryActions } from '../../signals/consumers/actions.js'
 import { useHookOptions, type QueryInstance } from '../context.js'

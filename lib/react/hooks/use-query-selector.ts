@@ -1,6 +1,6 @@
 import { useLayoutEffect, useMemo, useRef } from 'react'
-import type { KeyLike } from '../../core/query-key.js'
 import type { Box } from '../../core/cells/state.js'
+import type { KeyLike } from '../../core/query-key.js'
 import { isFunction } from '../../core/support/util.js'
 import { invalid } from '../../core/support/validate.js'
 import { useSubscriber } from '../internal/use-subscriber.js'

@@ -8,9 +8,9 @@ import {
   type State,
 } from '../../core/cells/state.js'
 import { storeOf, type Store } from '../../core/cells/store.js'
+import { isBackingOff } from '../../signals/consumers/backoff.js'
 import { show, type Shown } from '../../signals/views/shown.js'
 import type { HookOptions } from '../context.js'
-import { isBackingOff } from '../../signals/consumers/backoff.js'
 import { hasUsableValue } from './suspended-loads.js'
 
 /** The failures that a render has had and then not committed, as when it throws them. */

@@ -1,6 +1,6 @@
+import { useContext, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
 import type { AnyKey } from '../../core/query-key.js'
 import { keyOf } from '../../core/support/validate.js'
-import { useContext, useLayoutEffect, useMemo, useRef, useSyncExternalStore } from 'react'
 import {
   TransitionContext,
   useHookOptions,

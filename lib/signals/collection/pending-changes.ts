@@ -8,9 +8,9 @@ import { resumeRevalidation } from '../../core/requests/revalidate.js'
 import { abortReason } from '../../core/support/abort.js'
 import { defer, guard, isFunction, isThenable, rejectQuietly } from '../../core/support/util.js'
 import type { Fields, Replacer } from './map-records.js'
+import type { Rules } from './options.js'
 import type { Records } from './records.js'
 import type { Registry } from './registry.js'
-import type { Rules } from './options.js'
 
 /** An update or a removal, as the user asked for it. */
 interface ChangeRequest {

@@ -6,8 +6,8 @@ import { share } from '../../core/support/structural-sharing.js'
 import { guard } from '../../core/support/util.js'
 import { EditLog, type Edit } from './edit-log.js'
 import type { Fields, Replacer } from './map-records.js'
-import type { Registry } from './registry.js'
 import type { Rules } from './options.js'
+import type { Registry } from './registry.js'
 import type { Recency } from './timeline.js'
 
 /** The current version of one record. Every key that holds it has this very object in its value. */

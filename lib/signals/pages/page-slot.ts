@@ -5,8 +5,8 @@ import type { Box, Data, Request, State } from '../../core/cells/state.js'
 import { share } from '../../core/support/structural-sharing.js'
 import { guard } from '../../core/support/util.js'
 import { isSameValue } from '../same-value.js'
-import type { PageAddress } from './next-key.js'
 import { hasSameItems, isEqual, isSameAnswer } from './compare-answers.js'
+import type { PageAddress } from './next-key.js'
 
 /** What a page needs to know of its list. */
 export interface SlotHost {

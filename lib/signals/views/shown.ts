@@ -1,7 +1,7 @@
 import { untracked } from '@preact/signals-core'
-import { guard, isFunction } from '../../core/support/util.js'
 import type { Box } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
+import { guard, isFunction } from '../../core/support/util.js'
 
 /** One reader's use of one key. When its key changes, a reader makes a new view. */
 export interface View {

@@ -1,5 +1,5 @@
-import type { Query } from '../../core/query.js'
 import { storeOf } from '../../core/cells/store.js'
+import type { Query } from '../../core/query.js'
 import { noop } from '../../core/support/util.js'
 import { invalid, isBoolean, isString } from '../../core/support/validate.js'
 
