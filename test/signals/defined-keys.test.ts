@@ -55,7 +55,10 @@ describe('a defined key', () => {
 
   it('brings each page of a list the options for its own arguments', async () => {
     const query = createQuery()
-    const feed = defineQuery('feed', { fetcher: async (n) => n, tags: (_, n) => [`page ${n}`] })
+    const feed = defineQuery('feed', {
+      fetcher: async (n: number) => n,
+      tags: (_, n) => [`page ${n}`],
+    })
     const list = createPages(query, feed(2), {
       next: (last) => feed(last + 1),
       previous: (first) => feed(first - 1),
