@@ -28,6 +28,14 @@ export function mutate(
   return transact(store, () => {
     const entry = entryOf(store, key)
     const update = isFunction(value) ? (value as Mutation['update']) : undefined
+    // The common case, with nothing to wait for and no callback that could fail.
+    if (!update && !options && !isFunction(store.settings.tags) && !isThenable(value)) {
+      const promise = Promise.resolve(value)
+      emit(store, key, 'mutating', promise)
+      write(entry, 'mutated', value, options).promise ??= promise
+      return promise
+    }
+
     // Spelled out, as merging objects would double the cost of a plain write.
     const { promise, resolve, reject } = defer()
     const mutation: Mutation = { promise, resolve, reject, options, update, started: !update }
