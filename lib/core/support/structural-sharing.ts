@@ -1,3 +1,5 @@
+import { haveSameItems } from './util.js'
+
 /** Far deeper than real data, and far shallower than any engine's stack. A cycle ends here too. */
 const MAX_DEPTH = 400
 
@@ -80,16 +82,10 @@ function shareAny(
   }
 
   // The old names are listed last, as a large array that has changed need not pay for that.
-  equal &&= areSame(names, namesOf(old!))
+  equal &&= haveSameItems(names, namesOf(old!))
   const result = equal ? old! : parts && !isDate ? rebuild(value, names, parts) : value
   results.set(value, result)
   return result
-}
-
-function areSame(a: readonly unknown[], b: readonly unknown[]): boolean {
-  let index = 0
-  while (index < a.length && Object.is(a[index], b[index])) index++
-  return index === a.length && index === b.length
 }
 
 /** Parsed JSON is a tree of ordinary fields. One that is too deep throws, and is stored as it came. */
@@ -98,7 +94,7 @@ function shareParsed(old: unknown, value: unknown): unknown {
   if (Array.isArray(value)) {
     if (!Array.isArray(old)) return value
     const items = value.map((item, index) => shareParsed(old[index], item))
-    return areSame(items, old) ? old : items
+    return haveSameItems(items, old) ? old : items
   }
   if (Array.isArray(old)) return value
 

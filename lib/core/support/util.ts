@@ -14,6 +14,14 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return isFunction((value as { then?: unknown } | undefined)?.then)
 }
 
+/** Whether two lists have the very same items, in the same order. */
+export function haveSameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
+  if (a.length !== b.length) return false
+  let index = 0
+  while (index < a.length && Object.is(a[index], b[index])) index++
+  return index === a.length
+}
+
 /**
  * Runs code whose failure must not disturb us, and reports what it throws. `input` saves a hot path
  * from making a closure.

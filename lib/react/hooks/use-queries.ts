@@ -1,17 +1,13 @@
 import { useLayoutEffect, useRef } from 'react'
 import type { ValuesOf } from '../../core/query.js'
 import type { AnyKey, KeyLike } from '../../core/query-key.js'
+import { haveSameItems } from '../../core/support/util.js'
 import { useSubscribers } from '../internal/use-subscribers.js'
 import type { ResourceOptions } from './use-query.js'
 import { stateOf, type QueryState } from './use-query-state.js'
 
 /** A list has no previous key to keep the data of. */
 type ListOptions<T> = Omit<ResourceOptions<T>, 'keepPrevious'>
-
-/** Whether two lists hold the same items in the same order. */
-function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
-  return a.length === b.length && a.every((item, index) => Object.is(item, b[index]))
-}
 
 /** Starts all the keys at once, suspends once, and returns their values in order. */
 export function useQueries<const Keys extends readonly AnyKey[]>(
@@ -26,7 +22,7 @@ export function useQueries(keys: readonly AnyKey[], options?: object): unknown[]
     return snapshot.data!.value
   })
   const committed = useRef(latest)
-  const values = sameItems(committed.current, latest) ? committed.current : latest
+  const values = haveSameItems(committed.current, latest) ? committed.current : latest
   useLayoutEffect(() => void (committed.current = values))
   return values
 }

@@ -3,6 +3,7 @@ import { storeOf } from '../../core/cells/store.js'
 import type { MutationDefinition } from '../../core/definitions/define-mutation.js'
 import { mutationCallsOf } from '../../core/definitions/mutation-calls.js'
 import type { Query } from '../../core/query.js'
+import { haveSameItems } from '../../core/support/util.js'
 import { checkMutation } from './create-mutation.js'
 
 /** The arguments of a mutation's pending calls, from anywhere in the app, oldest first. */
@@ -18,7 +19,6 @@ export function pendingMutations<Args, T>(
     const now = calls
       .filter((call) => call.definition.name === mutation.name)
       .map(({ args }) => args)
-    const isSame = now.length === last.length && now.every((args, at) => Object.is(args, last[at]))
-    return (isSame ? last : (last = now)) as Args[]
+    return (haveSameItems(now, last) ? last : (last = now)) as Args[]
   })
 }

@@ -2,6 +2,7 @@ import { computed, signal, type ReadonlySignal, type Signal } from '@preact/sign
 import { cellOf, type KeyCell } from '../../core/cells/cell.js'
 import type { Box } from '../../core/cells/state.js'
 import type { Store } from '../../core/cells/store.js'
+import { haveSameItems } from '../../core/support/util.js'
 import { activate, type Consumer, type KeyConsumers } from '../consumers/key-consumers.js'
 import {
   firstAddress,
@@ -185,8 +186,9 @@ export class PageChain implements SlotHost {
       if (slot.endsList) break
       if (isEarly && new Set(this.keysAfter(slot)).size > 1) break
     }
-    if (!isSameList(pages, before.pages)) return { keys, confirmed, pages }
-    if (isSameList(keys, before.keys) && isSameList(confirmed, before.confirmed)) return before
+    if (!haveSameItems(pages, before.pages)) return { keys, confirmed, pages }
+    if (haveSameItems(keys, before.keys) && haveSameItems(confirmed, before.confirmed))
+      return before
     return { keys, confirmed, pages: before.pages }
   }
 
@@ -228,8 +230,4 @@ export class PageChain implements SlotHost {
       consumers.leave(consumer)
     }
   }
-}
-
-function isSameList(a: readonly unknown[], b: readonly unknown[]): boolean {
-  return a.length === b.length && a.every((item, index) => Object.is(item, b[index]))
 }
